@@ -117,8 +117,8 @@ func (d *Detector) begins(phase gait.Phase) bool {
 		isHeelRising := d.heel.highest > d.heelOn && heel < heelRiseShare*d.heel.highest
 		return d.wasFlat && hasCrossed && (isHeelRising || gyro < -d.stillDPS)
 	case gait.InitialSwing: // T5
-		isPastTrough := d.gyro.lowest < -d.stillDPS && d.gyro.isPastMinimum()
-		return (d.metatarsal.isPastMaximum() || d.toe.isPastMaximum() || isPastTrough) && heel < d.heelOn
+		isPastExtreme := d.metatarsal.isPastMaximum() || d.toe.isPastMaximum() || d.gyro.isPastMinimum()
+		return isPastExtreme && heel < d.heelOn && d.gyro.lowest < -d.stillDPS
 	default:
 		return false
 	}

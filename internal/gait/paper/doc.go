@@ -25,6 +25,8 @@
 //   - T5, initial swing: the heel is unloaded, and the metatarsal or the toe is
 //     past its maximum or the rotation past its minimum. The first of them
 //     counts, so this is usually somewhat before the toe leaves the ground.
+//     We add that the foot has tipped forward faster than StillDPS, as the
+//     forefoot's load also wavers while the foot is flat.
 //
 // The paper has a therapist set the thresholds; [Calibrate] takes them from a
 // walk. It does not treat faulty sensors. Here a missing value, a gap, or a
