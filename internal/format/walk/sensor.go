@@ -1,0 +1,106 @@
+package walk
+
+import (
+	"errors"
+	"fmt"
+	"math"
+
+	"github.com/ambula-rehab/ambula/internal/format/table"
+	"github.com/ambula-rehab/ambula/internal/gait"
+)
+
+type sensor uint8
+
+const (
+	heel sensor = iota
+	metatarsal
+	toe
+	gyro
+	sensorCount
+)
+
+// sensorKeys lists the usual names of each sensor, best first. The first is its role.
+var sensorKeys = [sensorCount][]string{
+	heel:       {"heel", "heel_pressure", "heel_force", "heel_fsr", "pressure_heel", "fsr_heel", "rearfoot", "hindfoot"},
+	metatarsal: {"metatarsal", "metatarsal_pressure", "metatarsal_force", "metatarsal_fsr", "pressure_metatarsal", "fsr_metatarsal", "metatarsals", "meta", "met", "forefoot"},
+	toe:        {"toe", "toe_pressure", "toe_force", "toe_fsr", "pressure_toe", "fsr_toe", "toes", "big_toe", "hallux"},
+	gyro:       {"gyro", "gyroscope", "gyr", "gyro_sagittal", "sagittal_gyro", "angular_velocity", "angular_rate"},
+}
+
+func (s sensor) String() string { return sensorKeys[s][0] }
+
+// in returns the sensor's place in a frame.
+func (s sensor) in(f *gait.Frame) *float64 {
+	return [sensorCount]*float64{&f.Heel, &f.Metatarsal, &f.Toe, &f.GyroDPS}[s]
+}
+
+const (
+	// Gyroscopes end at 2000 °/s, which is 35 rad/s: a higher peak is not in rad/s.
+	maxRadiansPerSecond = 35
+	// No foot turns faster: a higher peak is in a sensor's raw counts.
+	maxDPS = 4000
+	// No step peaks lower, in °/s.
+	minWalkingDPS = 15
+)
+
+// settleSensors brings the gyroscopes to °/s, and reports columns with no readings.
+// Each row gave one frame for each of feet, in that order.
+func settleSensors(frames []gait.Frame, feet []foot) (warnings []string, err error) {
+	hasReadings := false
+	for first, foot := range feet {
+		for s, column := range foot.columns {
+			if column == nil {
+				continue
+			}
+			var values []*float64
+			for i := first; i < len(frames); i += len(feet) {
+				if value := sensor(s).in(&frames[i]); gait.Measured(*value) {
+					values = append(values, value)
+				}
+			}
+			hasReadings = hasReadings || values != nil
+			if values == nil {
+				warnings = append(warnings, fmt.Sprintf("column %s has no readings", column))
+			} else if sensor(s) == gyro {
+				doubts, err := toDPS(values, *column, foot.role(gyro))
+				if err != nil {
+					return nil, err
+				}
+				warnings = append(warnings, doubts...)
+			}
+		}
+	}
+	if !hasReadings {
+		return nil, errors.New("every sensor column is empty; export the recording again")
+	}
+	return warnings, nil
+}
+
+func toDPS(values []*float64, c table.Column, role string) (warnings []string, err error) {
+	var peak float64
+	for _, value := range values {
+		peak = max(peak, math.Abs(*value))
+	}
+	inDegrees, inRadians := columnFlag(role, c, table.DegreesPerSecond), columnFlag(role, c, table.RadiansPerSecond)
+	switch c.Unit {
+	case table.DegreesPerSecond:
+		if peak > 1 && peak < minWalkingDPS {
+			warnings = append(warnings, fmt.Sprintf("column %s peaks at %.3g °/s, too little for walking; if it is in rad/s, add %s", c, peak, inRadians))
+		}
+	case table.RadiansPerSecond:
+		if peak*180/math.Pi > maxDPS {
+			return nil, fmt.Errorf("column %s reaches %.4g rad/s, faster than a foot turns; if it is in °/s, add %s", c, peak, inDegrees)
+		}
+		for _, value := range values {
+			*value *= 180 / math.Pi
+		}
+	case "":
+		if peak <= maxRadiansPerSecond || peak > maxDPS {
+			return nil, fmt.Errorf("column %s has no unit, and its peak of %.4g does not tell; state it with %s or %s", c, peak, inDegrees, inRadians)
+		}
+		warnings = append(warnings, fmt.Sprintf("column %s has no unit and was read as °/s, since it reaches %.4g; confirm it with %s", c, peak, inDegrees))
+	default:
+		return nil, fmt.Errorf("column %s is in %q, not in °/s or rad/s; convert it, or state its unit with %s", c, c.Unit, inDegrees)
+	}
+	return warnings, nil
+}
