@@ -7,7 +7,7 @@ import (
 	"math"
 	"strconv"
 	"strings"
-	"unicode/utf8"
+	"unicode"
 )
 
 const (
@@ -32,8 +32,21 @@ func escape(text string) string {
 	return escaped.String()
 }
 
-// textWidth is a generous guess: only the browser knows the font.
-func textWidth(text string) float64 { return float64(utf8.RuneCountInString(text)) * fontSize * 0.53 }
+// textWidth is a guess, near Helvetica's: only the browser knows the font.
+func textWidth(text string) float64 {
+	var ems float64
+	for _, r := range text {
+		switch {
+		case strings.ContainsRune(" fijlrtI().,:/-’", r):
+			ems += 0.3
+		case unicode.IsUpper(r) || strings.ContainsRune("mw%", r):
+			ems += 0.76
+		default:
+			ems += 0.56
+		}
+	}
+	return ems * fontSize
+}
 
 func (c *canvas) printf(format string, args ...any) { fmt.Fprintf(c, format, args...) }
 

@@ -91,7 +91,7 @@ func (f Figure) WriteSVG(w io.Writer) error {
 	var body canvas
 	top := float64(margin)
 	if f.Title != "" {
-		body.text(margin, top+14, `font-size="16" font-weight="600"`, f.Title)
+		body.text(left, top+14, `font-size="16" font-weight="600"`, f.Title)
 		top += rowHeight + panelGap
 	}
 	var explained []key

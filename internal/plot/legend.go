@@ -19,7 +19,7 @@ const (
 
 const (
 	markWidth = 24
-	keyGap    = 12
+	keyGap    = 14
 )
 
 func (k key) width() float64 { return markWidth + textWidth(k.name) + keyGap }

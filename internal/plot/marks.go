@@ -47,7 +47,7 @@ func (b Bands) draw(c *canvas, x, y scale) {
 	}
 	c.printf(`"/>`)
 	for _, s := range shown {
-		if b.Label != "" && s.Max-s.Min > textWidth(b.Label)+3 {
+		if b.Label != "" && s.Max-s.Min > textWidth(b.Label) {
 			c.text((s.Min+s.Max)/2, y.length/2+4, `text-anchor="middle" font-size="11"`, b.Label)
 		}
 	}

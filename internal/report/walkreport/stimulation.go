@@ -35,7 +35,7 @@ func (v view) pulsePanels(l leg, unitS float64, background []plot.Layer) []plot.
 
 func (v view) stimulationBlocks() []report.Block {
 	table := report.Table{
-		Caption: "Pulse width and charge are those of one phase of each pulse; the second phase takes the same charge back.",
+		Caption: "Each pulse has two equal halves of opposite sign. Width and charge are those of one half.",
 		Columns: []report.Column{
 			{Label: "Muscle", IsText: true}, {Label: "Channel"}, {Label: "Prescribed", Unit: "mA"}, {Label: "Peak", Unit: "mA"},
 			{Label: "Pulse width", Unit: "µs"}, {Label: "Pulses"}, {Label: "Total charge", Unit: "mC"},

@@ -106,7 +106,11 @@ func (v view) notices() []report.Notice {
 			warn(v.ofLeg(l, "No whole stride was found") + ".")
 		}
 		if jumps := len(l.clock) - 1; jumps > 0 {
-			warn(v.ofLeg(l, "The sensor’s clock jumped "+counted(jumps, "time")) + ". The figures show the parts of the walk one after another.")
+			often := "once"
+			if jumps > 1 {
+				often = count(jumps) + " times"
+			}
+			warn(v.ofLeg(l, "The sensor’s clock jumped "+often) + ". The figures show the parts of the walk one after another.")
 		}
 	}
 	if v.Origin == gait.Simulated {
