@@ -15,7 +15,7 @@ const (
 	// windowS is the length of a close-up that is not cut to strides.
 	windowS = 10.0
 	// maxWindows bounds the report's size, however long the walk.
-	maxWindows = 12
+	maxWindows = 18
 )
 
 func (v view) hasReadings() bool {
@@ -86,26 +86,24 @@ func (v view) typicalWindow() (window plot.Range, strides int) {
 	return window, strides
 }
 
-// windowBlocks shows the walk in close-ups: all of it, or even samples of a long one.
-func (v view) windowBlocks() []report.Block {
-	length := v.span.Max - v.span.Min
-	windows := max(1, int(math.Ceil(length/windowS-0.05)))
-	width := length / float64(windows)
-	step, intro := width, "Open any part of the walk to see it closely."
-	if windows > maxWindows {
-		windows, width, step = maxWindows, windowS, (length-windowS)/(maxWindows-1)
-		intro = fmt.Sprintf("The walk is too long to show closely in full. These %d parts are spread evenly over it.", windows)
+// windows shows the walk in close-ups: all of it, or even samples of a long one.
+func (v view) windows() report.Details {
+	start := math.Floor(v.span.Min)
+	total := int(math.Ceil((v.span.Max - start) / windowS))
+	shown := min(total, maxWindows)
+	parts := report.Details{Summary: "See the walk closely, ten seconds at a time"}
+	if shown < total {
+		parts.Summary = fmt.Sprintf("See %d samples of ten seconds, spread evenly over the walk", shown)
 	}
-	blocks := []report.Block{report.Text(intro)}
-	for i := range windows {
-		from := v.span.Min + float64(i)*step
-		window := plot.Range{Min: from, Max: from + width}
-		blocks = append(blocks, report.Details{Summary: spanText(window), Blocks: []report.Block{report.Figure{
+	for i := range shown {
+		from := start + float64(i*(total-1)/max(shown-1, 1))*windowS
+		window := plot.Range{Min: from, Max: from + windowS}
+		parts.Blocks = append(parts.Blocks, report.Details{Summary: spanText(window), Blocks: []report.Block{report.Figure{
 			Plot:    v.closeUp("From "+spanText(window), window),
 			Caption: "Look for strides that differ from the typical ones; where there is no colour, no walking was detected.",
 		}}})
 	}
-	return blocks
+	return parts
 }
 
 func (v view) closeUp(title string, window plot.Range) plot.Figure {

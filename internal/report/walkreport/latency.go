@@ -22,7 +22,7 @@ func (v view) latencyBlocks() []report.Block {
 		return []report.Block{report.Text("No command was timed.")}
 	}
 	median, p99 := stats.Quantile(ms, 0.5), stats.Quantile(ms, 0.99)
-	summary := fmt.Sprintf("Of %s, half took at most %.2f ms, 99%% at most %.2f ms, and the slowest %.2f ms.",
+	summary := fmt.Sprintf("Of %s, half took at most %.2f\u00a0ms, 99%% at most %.2f\u00a0ms, and the slowest %.2f\u00a0ms.",
 		counted(len(ms), "command"), median, p99, stats.Quantile(ms, 1))
 
 	// One stall would squeeze all else into a single bar, so the slowest share the last.

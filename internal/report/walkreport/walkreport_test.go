@@ -204,7 +204,7 @@ func TestScrambledTimesStillGiveAReport(t *testing.T) {
 
 func TestALongWalkStaysSmall(t *testing.T) {
 	page := write(t, steadyWalk(480, 0))
-	if parts := strings.Count(page, "<details>"); len(page) > 1<<20 || parts != 12 {
+	if parts := strings.Count(page, "<details>"); len(page) > 1_500_000 || parts != 1+18 {
 		t.Errorf("%d bytes in %d parts", len(page), parts)
 	}
 }

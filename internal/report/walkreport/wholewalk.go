@@ -1,23 +1,28 @@
 package walkreport
 
 import (
+	"slices"
+
 	"github.com/ambula-rehab/ambula/internal/gait"
 	"github.com/ambula-rehab/ambula/internal/plot"
 	"github.com/ambula-rehab/ambula/internal/report"
 )
 
-// longestInSeconds is the longest walk whose time axis is not in minutes.
-const longestInSeconds = 300
+const longWalkS = 200
 
 func (v view) wholeWalkBlocks() []report.Block {
 	if !v.hasReadings() || v.span.Max == v.span.Min {
 		return []report.Block{report.Text("Too little was recorded to show the course of the walk.")}
 	}
-	return append([]report.Block{report.Figure{
-		Plot:    v.wholeWalk(),
-		Caption: "Look for pauses, for breaks in the sensor’s trace, and for a stride time that drifts or scatters as the walk goes on.",
-	}}, v.windowBlocks()...)
+	caption := "Look for pauses, for breaks in the sensor’s trace, and for a stride time that drifts or scatters as the walk goes on."
+	if v.isLong() && len(v.Pulses) > 0 {
+		caption += " At this scale the bursts of pulses run together: a solid bar does not mean that a muscle had no rest."
+	}
+	return []report.Block{report.Figure{Plot: v.wholeWalk(), Caption: caption}, v.windows()}
 }
+
+// isLong tells whether a stride is only a few pixels wide in the whole walk.
+func (v view) isLong() bool { return v.span.Max-v.span.Min > longWalkS }
 
 func (v view) wholeWalk() plot.Figure {
 	figure := plot.Figure{
@@ -26,7 +31,7 @@ func (v view) wholeWalk() plot.Figure {
 		X:           plot.Axis{Label: "Time", Unit: "s", Range: v.span},
 	}
 	unitS := 1.0
-	if v.span.Max-v.span.Min > longestInSeconds {
+	if v.isLong() {
 		unitS, figure.X.Unit, figure.X.Range = 60, "min", plot.Range{Min: v.span.Min / 60, Max: v.span.Max / 60}
 	}
 	var background []plot.Layer
@@ -58,7 +63,7 @@ func (v view) wholeWalk() plot.Figure {
 }
 
 func over(background []plot.Layer, layer plot.Layer) []plot.Layer {
-	return append(background[:len(background):len(background)], layer)
+	return append(slices.Clip(background), layer)
 }
 
 func inUnits(seconds []float64, unitS float64) []float64 {

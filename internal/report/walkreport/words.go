@@ -102,5 +102,5 @@ func durationText(seconds float64) string {
 }
 
 func spanText(span plot.Range) string {
-	return durationText(span.Min) + " to " + durationText(span.Max)
+	return shortNumber(span.Min) + " to " + shortNumber(span.Max) + " s"
 }
