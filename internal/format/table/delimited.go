@@ -161,7 +161,7 @@ func findSeparator(sample []string) string {
 	var cells []string
 	for _, separator := range separators {
 		rowsOfWidth := map[int]int{}
-		var rows, regular, width, namesWidth int
+		var rows, regular, width, namesWidth, namesRows int
 		var valueShare float64
 		for _, line := range sample {
 			if cells, _ = split(cells[:0], line, separator); filledWidth(cells) == 0 {
@@ -174,7 +174,7 @@ func findSeparator(sample []string) string {
 				}
 			}
 			if rows++; values == 0 {
-				namesWidth = len(cells)
+				namesWidth, namesRows = len(cells), namesRows+1
 			}
 			if len(cells) < 2 {
 				continue
@@ -185,7 +185,7 @@ func findSeparator(sample []string) string {
 			}
 		}
 		// One name above halves: "812,5" is a number, and "2026-03-01 09:30:00" a time.
-		isOneColumn := namesWidth == 1 && width == 2 && regular == rows-1 && (separator == "," || separator == " ") ||
+		isOneColumn := namesWidth == 1 && width == 2 && namesRows == 1 && (separator == "," || separator == " ") ||
 			separator == " " && valueShare*2 <= float64(regular) ||
 			rows > 4 && regular*5 < rows
 		if score := float64(regular) + valueShare; score > bestScore && !isOneColumn {

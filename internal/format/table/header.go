@@ -66,14 +66,32 @@ func tally(cells []string, isValues []bool) (values, words int) {
 	return values, words
 }
 
+// findData returns the first row of values, or -1. A narrow row does not count
+// when wider names follow it: it belongs to the details above the table.
+func findData(sample []row, isValues []bool, count, width int) int {
+	first := -1
+	for i, r := range sample {
+		values, words := tally(r.cells, isValues)
+		_, isMarked := cutCommentMark(r.cells[0])
+		switch isData := words == 0 && values*2 > count; {
+		case isData && filledWidth(r.cells) >= width && first < 0:
+			return i
+		case isData && filledWidth(r.cells) >= width:
+			return first
+		case isData && first < 0:
+			first = i
+		case words == count && !isMarked && !slices.ContainsFunc(sample[:i], func(above row) bool { return filledWidth(above.cells) >= width }):
+			first = -1
+		}
+	}
+	return first
+}
+
 // findHeader returns the row of column names: the one nearest to the data that
 // has words above its values.
 func findHeader(sample []row) (int, error) {
 	isValues, count, width := valueColumns(sample)
-	firstData := slices.IndexFunc(sample, func(r row) bool {
-		values, words := tally(r.cells, isValues)
-		return words == 0 && values*2 > count
-	})
+	firstData := findData(sample, isValues, count, width)
 	if firstData == 0 {
 		return 0, fmt.Errorf("line %d has values, with no column names above it; add a row of names", sample[0].line)
 	}
@@ -84,14 +102,16 @@ func findHeader(sample []row) (int, error) {
 	if count*2 <= width {
 		return widestRow(sample), nil
 	}
-	at, isAtMarked := -1, true
+	at, unmarkedWords := -1, 0
 	for i, r := range sample {
 		values, words := tally(r.cells, isValues)
 		_, isMarked := cutCommentMark(r.cells[0])
-		if words <= values || words*2 <= count || isMarked && !isAtMarked && words < count || at >= 0 && isUnitsRow(r.cells) {
+		if words <= values || words*2 <= count || isMarked && words <= unmarkedWords || at >= 0 && isUnitsRow(r.cells) {
 			continue
 		}
-		at, isAtMarked = i, isMarked
+		if at = i; !isMarked {
+			unmarkedWords = words
+		}
 	}
 	if at < 0 {
 		return widestRow(sample), nil

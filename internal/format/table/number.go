@@ -40,7 +40,7 @@ func findDecimalMarks(sample []row, width int) []decimalMarks {
 	for _, r := range sample {
 		for i, cell := range r.cells[:min(width, len(r.cells))] {
 			at := strings.LastIndexAny(cell, ".,")
-			if at < 0 || strings.Count(cell, cell[at:at+1]) > 1 || eitherWay.MatchString(plainDigits(cell)) || !isValue(cell) {
+			if at < 0 || strings.Contains(cell, ":") || strings.Count(cell, cell[at:at+1]) > 1 || eitherWay.MatchString(plainDigits(cell)) || !isValue(cell) {
 				continue
 			}
 			if cell[at] == ',' {
@@ -54,8 +54,27 @@ func findDecimalMarks(sample []row, width int) []decimalMarks {
 		if marks[i] == (decimalMarks{}) {
 			marks[i] = all
 		}
+		if !marks[i].point && passesThousand(sample, i) {
+			marks[i].comma = true
+		}
 	}
 	return marks
+}
+
+// passesThousand reports a column like 990, 1.000, 1.010, whose points may
+// group thousands though no decimal comma shows it.
+func passesThousand(sample []row, column int) bool {
+	var hasHundreds, hasPoints bool
+	for _, r := range sample {
+		if column >= len(r.cells) {
+			continue
+		}
+		cell := r.cells[column]
+		whole, err := strconv.Atoi(cell)
+		hasHundreds = hasHundreds || err == nil && max(whole, -whole) >= 100
+		hasPoints = hasPoints || strings.Contains(cell, ".") && eitherWay.MatchString(cell)
+	}
+	return hasHundreds && hasPoints
 }
 
 // Number returns a cell of the current row as a number, and NaN if it is missing.

@@ -114,7 +114,7 @@ func (r *Reader) Next() bool {
 	case next.isOpen && previous > 0 && isCutNumber(cells[len(cells)-1]), len(cells) < min(previous, len(r.columns)) && r.isAtEnd():
 		r.cutLine = next.line
 		return false
-	case len(cells) < filledWidth(r.header):
+	case len(cells) < min(filledWidth(r.header), len(r.columns)):
 		if r.shortRows++; r.shortRows == 1 {
 			r.firstShortLine = next.line
 		}

@@ -68,7 +68,7 @@ func wideEncoding(head []byte) encoding.Encoding {
 		}
 	}
 	// Digits, separators and line ends have a zero high byte in any language.
-	isMostly := func(side int) bool { return zeros[side] > 4*zeros[1-side] }
+	isMostly := func(side int) bool { return zeros[side] > max(4*zeros[1-side], len(head)/16) }
 	switch {
 	case bytes.HasPrefix(head, []byte("\xFF\xFE\x00\x00")):
 		return utf32.UTF32(utf32.LittleEndian, utf32.IgnoreBOM)

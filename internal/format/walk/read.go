@@ -104,6 +104,9 @@ func (r *reading) addRow() error {
 				return err
 			}
 		}
+		if n := len(r.frames); n == cap(r.frames) {
+			r.frames = slices.Grow(r.frames, min(n, MaxFrames-n)) // append alone copies a long walk five times over
+		}
 		r.frames = append(r.frames, frame)
 		r.timelines[side].add(seconds, r.table.Line())
 	}

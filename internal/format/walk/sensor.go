@@ -3,6 +3,7 @@ package walk
 import (
 	"errors"
 	"fmt"
+	"iter"
 	"math"
 
 	"github.com/ambula-rehab/ambula/internal/format/table"
@@ -34,6 +35,17 @@ func (s sensor) in(f *gait.Frame) *float64 {
 	return [sensorCount]*float64{&f.Heel, &f.Metatarsal, &f.Toe, &f.GyroDPS}[s]
 }
 
+// readings yields what the sensor measured in every step-th frame.
+func (s sensor) readings(frames []gait.Frame, step int) iter.Seq[*float64] {
+	return func(yield func(*float64) bool) {
+		for i := 0; i < len(frames); i += step {
+			if value := s.in(&frames[i]); gait.Measured(*value) && !yield(value) {
+				return
+			}
+		}
+	}
+}
+
 const (
 	// Gyroscopes end at 2000 °/s, which is 35 rad/s: a higher peak is not in rad/s.
 	maxRadiansPerSecond = 35
@@ -52,14 +64,13 @@ func settleSensors(frames []gait.Frame, feet []foot) (warnings []string, err err
 			if column == nil {
 				continue
 			}
-			var values []*float64
-			for i := first; i < len(frames); i += len(feet) {
-				if value := sensor(s).in(&frames[i]); gait.Measured(*value) {
-					values = append(values, value)
-				}
+			values := sensor(s).readings(frames[first:], len(feet))
+			isEmpty := true
+			for range values {
+				isEmpty, hasReadings = false, true
+				break
 			}
-			hasReadings = hasReadings || values != nil
-			if values == nil {
+			if isEmpty {
 				warnings = append(warnings, fmt.Sprintf("column %s has no readings", column))
 			} else if sensor(s) == gyro {
 				doubts, err := toDPS(values, *column, foot.role(gyro))
@@ -76,9 +87,9 @@ func settleSensors(frames []gait.Frame, feet []foot) (warnings []string, err err
 	return warnings, nil
 }
 
-func toDPS(values []*float64, c table.Column, role string) (warnings []string, err error) {
+func toDPS(values iter.Seq[*float64], c table.Column, role string) (warnings []string, err error) {
 	var peak float64
-	for _, value := range values {
+	for value := range values {
 		peak = max(peak, math.Abs(*value))
 	}
 	inDegrees, inRadians := columnFlag(role, c, table.DegreesPerSecond), columnFlag(role, c, table.RadiansPerSecond)
@@ -91,7 +102,7 @@ func toDPS(values []*float64, c table.Column, role string) (warnings []string, e
 		if peak*180/math.Pi > maxDPS {
 			return nil, fmt.Errorf("column %s reaches %.4g rad/s, faster than a foot turns; if it is in °/s, add %s", c, peak, inDegrees)
 		}
-		for _, value := range values {
+		for value := range values {
 			*value *= 180 / math.Pi
 		}
 	case "":
