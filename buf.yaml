@@ -1,0 +1,7 @@
+version: v2
+modules:
+  - path: proto
+lint:
+  use: [STANDARD, COMMENT_MESSAGE, COMMENT_FIELD, COMMENT_ENUM, COMMENT_ENUM_VALUE, COMMENT_RPC, COMMENT_SERVICE, COMMENT_ONEOF]
+breaking:
+  use: [FILE]
