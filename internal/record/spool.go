@@ -1,0 +1,153 @@
+package record
+
+import (
+	"encoding/binary"
+	"errors"
+	"fmt"
+	"hash/crc32"
+	"io"
+	"os"
+	"strings"
+	"sync/atomic"
+
+	"google.golang.org/protobuf/proto"
+
+	pb "github.com/ambula-rehab/ambula/proto/ambula/v1"
+)
+
+// A spool file is spoolHeader, then for each chunk its length, its CRC-32 and its bytes.
+const (
+	spoolSuffix   = ".spool"
+	spoolHeader   = "ambula spool 1\n"
+	prefixBytes   = 8
+	maxEntryBytes = 1 << 20
+)
+
+var errDamaged = errors.New("the entry is cut short or damaged")
+
+// spool is a track's file. One goroutine appends, and one reads behind it.
+type spool struct {
+	file    *os.File
+	trackID string
+	count   uint64
+	// size is how much of the file is synced, and so may be read.
+	size atomic.Int64
+	// grew is signalled after each append, and closed after the last.
+	grew chan struct{}
+}
+
+func newSpool(file *os.File, trackID string) *spool {
+	s := &spool{file: file, trackID: trackID, grew: make(chan struct{}, 1)}
+	s.size.Store(int64(len(spoolHeader)))
+	return s
+}
+
+func createSpool(path, trackID string) (*spool, error) {
+	file, err := os.OpenFile(path, os.O_RDWR|os.O_CREATE|os.O_EXCL, 0o600)
+	if err != nil {
+		return nil, err
+	}
+	if _, err := file.WriteString(spoolHeader); err != nil {
+		return nil, errors.Join(err, file.Close(), os.Remove(path))
+	}
+	return newSpool(file, trackID), nil
+}
+
+// recoverSpool opens the file of a process that died, and ends its track after
+// the last whole entry.
+func recoverSpool(path, trackID string) (_ *spool, err error) {
+	file, err := os.OpenFile(path, os.O_RDWR, 0)
+	if err != nil {
+		return nil, err
+	}
+	defer func() {
+		if err != nil {
+			err = errors.Join(fmt.Errorf("%s: %w", path, err), file.Close())
+		}
+	}()
+	header := make([]byte, len(spoolHeader))
+	if n, _ := file.ReadAt(header, 0); !strings.HasPrefix(spoolHeader, string(header[:n])) {
+		return nil, errors.New("it is not in this release's format; run the release that wrote it, or a later one")
+	}
+	if _, err := file.WriteAt([]byte(spoolHeader), 0); err != nil {
+		return nil, err
+	}
+
+	s := newSpool(file, trackID)
+	defer s.finish()
+	for {
+		entry, err := readEntry(file, s.size.Load())
+		var chunk pb.Chunk
+		if err != nil || proto.Unmarshal(entry, &chunk) != nil {
+			break
+		}
+		s.count++
+		s.size.Add(int64(prefixBytes + len(entry)))
+		if chunk.GetEnd() != nil {
+			return s, nil
+		}
+	}
+	// A crash tears only the last write. More than that is damage, and may be salvaged by hand.
+	if info, err := file.Stat(); err != nil || info.Size()-s.size.Load() > maxWaiting*chunkBytes || hasEntryAfterDamage(file, s.size.Load()) {
+		return nil, fmt.Errorf("it is damaged at byte %d; move it away to silence this", s.size.Load())
+	}
+	return s, s.append(&pb.Chunk{End: &pb.TrackEnd{Interrupted: true}})
+}
+
+func hasEntryAfterDamage(r io.ReaderAt, offset int64) bool {
+	var prefix [prefixBytes]byte
+	if _, err := r.ReadAt(prefix[:], offset); err != nil {
+		return false
+	}
+	_, err := readEntry(r, offset+prefixBytes+int64(binary.BigEndian.Uint32(prefix[:])))
+	return err == nil
+}
+
+// append numbers the chunks and syncs them. After a failure it may be called again with the same.
+func (s *spool) append(chunks ...*pb.Chunk) error {
+	if len(chunks) == 0 {
+		return nil
+	}
+	var entries []byte
+	for i, chunk := range chunks {
+		chunk.FormatVersion, chunk.TrackId, chunk.Index = FormatVersion, s.trackID, s.count+uint64(i)+1
+		entry, err := proto.Marshal(chunk)
+		if err != nil {
+			return err
+		}
+		entries = binary.BigEndian.AppendUint32(entries, uint32(len(entry)))
+		entries = binary.BigEndian.AppendUint32(entries, crc32.ChecksumIEEE(entry))
+		entries = append(entries, entry...)
+	}
+	if _, err := s.file.WriteAt(entries, s.size.Load()); err != nil {
+		return err
+	}
+	if err := s.file.Sync(); err != nil {
+		return err
+	}
+	s.count += uint64(len(chunks))
+	s.size.Add(int64(len(entries)))
+	select {
+	case s.grew <- struct{}{}:
+	default:
+	}
+	return nil
+}
+
+func (s *spool) finish() { close(s.grew) }
+
+func readEntry(r io.ReaderAt, offset int64) ([]byte, error) {
+	var prefix [prefixBytes]byte
+	if _, err := r.ReadAt(prefix[:], offset); err != nil {
+		return nil, errDamaged
+	}
+	length := binary.BigEndian.Uint32(prefix[:])
+	if length == 0 || length > maxEntryBytes {
+		return nil, errDamaged
+	}
+	entry := make([]byte, length)
+	if n, _ := r.ReadAt(entry, offset+prefixBytes); n < len(entry) || crc32.ChecksumIEEE(entry) != binary.BigEndian.Uint32(prefix[4:]) {
+		return nil, errDamaged
+	}
+	return entry, nil
+}

@@ -1,0 +1,141 @@
+package record
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"path/filepath"
+	"sync"
+	"time"
+
+	"github.com/ambula-rehab/ambula/internal/bus"
+	pb "github.com/ambula-rehab/ambula/proto/ambula/v1"
+)
+
+const (
+	// spoolEvery bounds what a killed process loses.
+	spoolEvery = 250 * time.Millisecond
+	// chunkBytes keeps a chunk well under NATS's 1 MB message.
+	chunkBytes = 256 << 10
+	// maxWaiting bounds memory while the disk is slow or full.
+	maxWaiting = 64
+	// EntryBytes is the size to state for a frame, an event or a pulse.
+	EntryBytes = 64
+)
+
+// ErrNotStored means that a closed track is safe on disk, but not yet in JetStream.
+var ErrNotStored = errors.New("the recording is spooled on disk, and will be stored when NATS is back")
+
+// Track is one service's part of a recording. It is safe for concurrent use.
+type Track struct {
+	recorder *Recorder
+	id       string
+	spool    *spool
+	closing  chan struct{}
+	spooled  chan struct{}
+	stored   <-chan struct{}
+	spoolErr error // set before spooled is closed
+
+	mu       sync.Mutex // guards the fields below
+	waiting  []*pb.Chunk
+	lastSize int
+	lost     uint64
+	isClosed bool
+}
+
+// NewTrack starts a track, which the caller must close.
+func (r *Recorder) NewTrack(session bus.Session) (*Track, error) {
+	id := bus.NewID()
+	s, err := createSpool(filepath.Join(r.dir, string(session)+"."+id+spoolSuffix), id)
+	if err != nil {
+		return nil, fmt.Errorf("cannot record: %w; free some space in the data folder", err)
+	}
+	t := &Track{recorder: r, id: id, spool: s, closing: make(chan struct{}), spooled: make(chan struct{})}
+	t.stored = r.ship(s, session, id, false)
+	go t.keepSpooling()
+	return t, nil
+}
+
+// Add lets fill put an entry of about size bytes into the open chunk.
+func (t *Track) Add(size int, fill func(*pb.Chunk)) {
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	isFull := len(t.waiting) == 0 || t.lastSize+size > chunkBytes
+	if t.isClosed || isFull && len(t.waiting) >= maxWaiting {
+		t.lost++
+		t.recorder.lost.Add(1)
+		return
+	}
+	if isFull {
+		t.waiting, t.lastSize = append(t.waiting, &pb.Chunk{}), 0
+	}
+	t.lastSize += size
+	fill(t.waiting[len(t.waiting)-1])
+}
+
+// Notice records something that a therapist should know.
+func (t *Track) Notice(n *pb.Notice) {
+	t.Add(EntryBytes+len(n.GetText()), func(c *pb.Chunk) { c.Notices = append(c.Notices, n) })
+}
+
+// Close ends the track and returns when it is on disk. It is safe twice.
+func (t *Track) Close() {
+	t.mu.Lock()
+	if !t.isClosed {
+		t.isClosed = true
+		t.waiting = append(t.waiting, &pb.Chunk{End: &pb.TrackEnd{EntriesLost: t.lost}})
+		close(t.closing)
+	}
+	t.mu.Unlock()
+	<-t.spooled
+}
+
+// Stored waits, for at most Patience, until the track is closed and in JetStream.
+func (t *Track) Stored(ctx context.Context) error {
+	ctx, cancel := context.WithTimeout(ctx, Patience)
+	defer cancel()
+	for _, step := range []<-chan struct{}{t.spooled, t.stored} {
+		select {
+		case <-step:
+		case <-ctx.Done():
+			return ErrNotStored
+		}
+	}
+	return t.spoolErr
+}
+
+func (t *Track) keepSpooling() {
+	defer close(t.spooled)
+	defer t.spool.finish()
+	ticker := time.NewTicker(spoolEvery)
+	defer ticker.Stop()
+	isFailing := false
+	for isLast := false; !isLast; {
+		select {
+		case <-ticker.C:
+		case <-t.closing:
+		}
+		var err error
+		isLast, err = t.flush()
+		if err != nil && !isFailing {
+			t.recorder.log.Error("cannot spool the recording", "error", err)
+		}
+		if isFailing = err != nil; isFailing && isLast {
+			t.spoolErr = fmt.Errorf("the end of the recording is lost: %w", err)
+		}
+	}
+}
+
+// flush spools the waiting chunks, and keeps them for the next try if it cannot.
+func (t *Track) flush() (isLast bool, err error) {
+	t.mu.Lock()
+	chunks, isLast := t.waiting, t.isClosed
+	t.waiting = nil
+	t.mu.Unlock()
+	if err = t.spool.append(chunks...); err != nil {
+		t.mu.Lock()
+		defer t.mu.Unlock()
+		t.waiting = append(chunks, t.waiting...)
+	}
+	return isLast, err
+}
