@@ -9,8 +9,17 @@ import (
 // Method is a way to find gait events.
 type Method string
 
-// Paper is the rule-based controller of Vendrame et al.
-const Paper Method = "paper"
+const (
+	// Adaptive calibrates itself as the person walks, on any set of sensors.
+	Adaptive Method = "adaptive"
+	// Paper is the rule-based controller of Vendrame et al.
+	Paper Method = "paper"
+	// Offline segments a whole recording with hindsight. It cannot run live.
+	Offline Method = "offline"
+)
+
+// Methods lists every method.
+var Methods = [...]Method{Adaptive, Paper, Offline}
 
 // DefaultMethod is used when none is named.
 const DefaultMethod = Paper
@@ -18,10 +27,10 @@ const DefaultMethod = Paper
 // ParseMethod reads a method's name, or nothing for the default.
 func ParseMethod(name string) (Method, error) {
 	switch method := cmp.Or(Method(name), DefaultMethod); method {
-	case Paper:
+	case Adaptive, Paper, Offline:
 		return method, nil
 	default:
-		return "", fmt.Errorf("%q is not a method; use paper", name)
+		return "", fmt.Errorf("%q is not a method; use adaptive, paper or offline", name)
 	}
 }
 
@@ -45,6 +54,8 @@ type Detection struct {
 type Leg struct {
 	Side       Side
 	Thresholds Thresholds
+	// Learned is what the adaptive method learned on an earlier walk, if anything.
+	Learned *Profile
 }
 
 // Leg returns the settings of one side, which may be empty.
@@ -72,6 +83,9 @@ func (d Detection) Validate() error {
 		}
 		seen[leg.Side] = true
 		if err := leg.Thresholds.Validate(); err != nil {
+			return err
+		}
+		if err := leg.Learned.Validate(); err != nil {
 			return err
 		}
 	}

@@ -2,6 +2,7 @@
 package detect
 
 import (
+	"errors"
 	"fmt"
 
 	"github.com/ambula-rehab/ambula/internal/gait"
@@ -17,6 +18,9 @@ type Legs struct {
 func New(d gait.Detection, sides []gait.Side) (*Legs, error) {
 	if err := d.Validate(); err != nil {
 		return nil, err
+	}
+	if d.Method == gait.Offline {
+		return nil, errors.New("the offline method needs the whole walk, and cannot run live; use adaptive or paper")
 	}
 	var legs Legs
 	for _, side := range sides {
@@ -45,6 +49,12 @@ func (l *Legs) Position(side gait.Side) gait.Position {
 	return gait.Position{}
 }
 
+// Notice pops the oldest notice that is waiting.
+func (l *Legs) Notice() (gait.Notice, bool) { return gait.Notice{}, false }
+
+// Learned returns what has been learned of a leg, or nil.
+func (l *Legs) Learned(gait.Side) *gait.Profile { return nil }
+
 // Calibrate fills in what the method needs and a therapist has not pinned, by a
 // pass over a walk.
 func Calibrate(d gait.Detection, sides []gait.Side, frames []gait.Frame) (gait.Detection, error) {
@@ -60,15 +70,23 @@ func Calibrate(d gait.Detection, sides []gait.Side, frames []gait.Frame) (gait.D
 	return d, nil
 }
 
+// Result is what was found in a whole walk.
+type Result struct {
+	Events  []gait.Event
+	Notices []gait.Notice
+	// Detection holds the settings, with all that was calibrated or learned.
+	Detection gait.Detection
+}
+
 // Events returns the events of a whole walk, as the live loop would find them.
-func Events(d gait.Detection, sides []gait.Side, frames []gait.Frame) ([]gait.Event, error) {
+func Events(d gait.Detection, sides []gait.Side, frames []gait.Frame) (Result, error) {
 	d, err := Calibrate(d, sides, frames)
 	if err != nil {
-		return nil, err
+		return Result{}, err
 	}
 	legs, err := New(d, sides)
 	if err != nil {
-		return nil, err
+		return Result{}, err
 	}
 	var events []gait.Event
 	for _, f := range frames {
@@ -76,7 +94,7 @@ func Events(d gait.Detection, sides []gait.Side, frames []gait.Frame) ([]gait.Ev
 			events = append(events, e)
 		}
 	}
-	return events, nil
+	return Result{Events: events, Detection: d}, nil
 }
 
 func blame(side gait.Side, err error) error {
