@@ -1,4 +1,3 @@
-// Package stats holds the statistics that ambula's reports and analyses share.
 package stats
 
 import (
