@@ -15,6 +15,15 @@ var clockTime = regexp.MustCompile(`(?i)^(?:(?P<date>\d{1,4}[-/.]\d{1,2}[-/.]\d{
 	` ?(?P<half>[AP]M)? ?(?:Z|UTC|(?P<zone>[-+]\d\d):?(?P<zoneMinute>\d\d)?)?$`)
 
 var (
+	dateLayouts    = []string{"2006-1-2", "2-1-2006", "1-2-2006", "2-1-06", "1-2-06"}
+	dateSeparators = strings.NewReplacer("/", "-", ".", "-")
+)
+
+// TimeKeys are the usual names of a time column, best first. One that is named
+// by a unit alone, such as "seconds", has that as its key.
+var TimeKeys = []string{"time", "t", "elapsed_time", "time_elapsed", "elapsed", "timestamp", "time_stamp", "timestamps", "times", "datetime", "date_time", "zeit", "temps", "tiempo", "s", "ms", "us"}
+
+var (
 	errNotTime       = errors.New("is not a time; use a number, 09:30:00.25 or 2026-03-01 09:30:00.25")
 	errMixedTimes    = errors.New("is not in the form of the times above it; give the whole column one format")
 	errAmbiguousTime = errors.New("may be hours and minutes, or minutes and seconds; write it as 00:09:30")
@@ -38,13 +47,27 @@ type Clock struct {
 // Clock starts to read a column as times. Numbers with no unit are given as
 // they are: see IsUnitStated.
 func (r *Reader) Clock(c Column) (*Clock, error) {
-	scale, ok := secondsPer[c.Unit]
+	scale, ok := c.Unit.InSeconds()
 	if c.Unit == "" || strings.Contains(string(c.Unit), ":") { // such as hh:mm:ss
 		scale, c.Unit = 1, ""
 	} else if !ok {
 		return nil, fmt.Errorf("column %s is in %q, which is not s, ms, us, ns or min", c, c.Unit)
 	}
 	return &Clock{table: r, column: c, scale: scale}, nil
+}
+
+// Midnight returns the day from which the times count, if they have dates
+// whose day and month cannot be mistaken, or else the zero time.
+func (c *Clock) Midnight() time.Time {
+	var day time.Time
+	for _, layout := range dateLayouts[:3] {
+		if parsed, err := time.Parse(layout, dateSeparators.Replace(c.firstDate)); err == nil && day.IsZero() {
+			day = parsed
+		} else if err == nil && !parsed.Equal(day) {
+			return time.Time{}
+		}
+	}
+	return day
 }
 
 // IsUnitStated reports whether the times read so far are known to be seconds.
@@ -118,10 +141,9 @@ func (c *Clock) parse(cell string) (float64, error) {
 // daysBetween needs no order of day and month where only one order gives real
 // dates, where both agree, or where one makes it the next day.
 func daysBetween(from, to string) (int, bool) {
-	separators := strings.NewReplacer("/", "-", ".", "-")
-	from, to = separators.Replace(from), separators.Replace(to)
+	from, to = dateSeparators.Replace(from), dateSeparators.Replace(to)
 	var spans []int
-	for _, layout := range []string{"2006-1-2", "2-1-2006", "1-2-2006", "2-1-06", "1-2-06"} {
+	for _, layout := range dateLayouts {
 		start, startErr := time.Parse(layout, from)
 		end, endErr := time.Parse(layout, to)
 		if startErr != nil || endErr != nil {

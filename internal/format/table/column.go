@@ -2,13 +2,10 @@ package table
 
 import (
 	"fmt"
-	"regexp"
-	"slices"
 	"strconv"
 	"strings"
-	"unicode"
 
-	"golang.org/x/text/unicode/norm"
+	"github.com/ambula-rehab/ambula/internal/signal"
 )
 
 // Column describes one column of a table.
@@ -20,6 +17,9 @@ type Column struct {
 	Key string
 	// Unit comes from the name or the units row. It is empty when neither has one.
 	Unit Unit
+	// HasNumbers and HasWords tell what the first rows mostly hold. Clock times
+	// count as words. An empty column has neither.
+	HasNumbers, HasWords bool
 }
 
 // String names the column in a message.
@@ -27,45 +27,14 @@ func (c Column) String() string {
 	if c.Name == "" {
 		return strconv.Itoa(c.Index + 1)
 	}
-	return shorten(c.Name)
+	return signal.Shorten(c.Name)
 }
 
-var (
-	bracketedUnit = regexp.MustCompile(`^(?s)(.*?)\s*[(\[](.*)[)\]]$`)
-	camelHump     = regexp.MustCompile(`(\p{Ll})(\p{Lu})`)
-)
-
-func newColumn(index int, name string) Column {
+// NewColumn describes a column by its name.
+func NewColumn(index int, name string) Column {
 	c := Column{Index: index, Name: name}
-	// Brackets can also hold a part of the name, as in "Heel (left)".
-	if parts := bracketedUnit.FindStringSubmatch(name); parts != nil && parts[1] != "" && !isSideWord(parts[2]) {
-		c.Key = keyOf(parts[1])
-		c.Unit, _ = knownUnit(parts[2])
-		return c
-	}
-	c.Key = keyOf(name)
-	words := strings.Split(keyOf(strings.ReplaceAll(name, "°", " deg ")), "_")
-	for at := max(1, len(words)-3); at < len(words); at++ {
-		// One letter is more often an axis or a label than a unit.
-		suffix := strings.Join(words[at:], "")
-		if unit, ok := knownUnit(suffix); ok && (len(suffix) > 1 || unit == Seconds) {
-			c.Key, c.Unit = strings.TrimSuffix(strings.Join(words[:at], "_"), "_in"), unit
-			break
-		}
-	}
-	if unit, _ := knownUnit(name); secondsPer[unit] != 0 {
-		c.Key, c.Unit = string(unit), unit
-	}
+	c.Key, c.Unit = signal.SplitName(name)
 	return c
-}
-
-func isSideWord(word string) bool {
-	return slices.Contains([]string{"left", "right", "l", "r"}, strings.ToLower(word))
-}
-
-func keyOf(name string) string {
-	name = strings.ToLower(camelHump.ReplaceAllString(norm.NFKC.String(name), "$1 $2"))
-	return strings.Join(strings.FieldsFunc(name, func(r rune) bool { return !unicode.IsLetter(r) && !unicode.IsDigit(r) }), "_")
 }
 
 // Find returns the columns that have the first of the keys that any has. More
@@ -85,15 +54,15 @@ func (r *Reader) Choose(choice string) (Column, error) {
 	name, unit := strings.TrimSpace(choice), Unit("")
 	found := r.named(name)
 	if at := strings.LastIndex(name, ":"); found == nil && at >= 0 {
-		unit, _ = knownUnit(name[at+1:])
+		unit, _ = signal.ParseUnit(name[at+1:])
 		name = strings.TrimSpace(name[:at])
 		found = r.named(name)
 	}
 	switch {
 	case found == nil:
-		return Column{}, fmt.Errorf("no column %q among %s; use one of these names", shorten(name), List(r.columns))
+		return Column{}, fmt.Errorf("no column %q among %s; use one of these names", signal.Shorten(name), List(r.columns))
 	case len(found) > 1:
-		return Column{}, fmt.Errorf("columns %d and %d are both called %q; give the number in place of the name", found[0].Index+1, found[1].Index+1, shorten(name))
+		return Column{}, fmt.Errorf("columns %d and %d are both called %q; give the number in place of the name", found[0].Index+1, found[1].Index+1, signal.Shorten(name))
 	case unit != "":
 		found[0].Unit = unit
 	}
@@ -101,10 +70,10 @@ func (r *Reader) Choose(choice string) (Column, error) {
 }
 
 func (r *Reader) named(name string) []Column {
-	key := keyOf(name)
+	key := signal.KeyOf(name)
 	for _, matches := range []func(Column) bool{
 		func(c Column) bool { return name != "" && c.Name == name },
-		func(c Column) bool { return key != "" && keyOf(c.Name) == key },
+		func(c Column) bool { return key != "" && signal.KeyOf(c.Name) == key },
 		func(c Column) bool { return key != "" && c.Key == key },
 		func(c Column) bool { return strconv.Itoa(c.Index+1) == name },
 	} {
@@ -126,30 +95,4 @@ func (r *Reader) where(matches func(Column) bool) []Column {
 }
 
 // List names columns in a message, and stays short for a wide table.
-func List(columns []Column) string {
-	const most = 16
-	var names []string
-	for _, c := range columns[:min(most, len(columns))] {
-		names = append(names, c.String())
-	}
-	if len(columns) > most {
-		return fmt.Sprintf("%s and %d more", strings.Join(names, ", "), len(columns)-most)
-	}
-	return strings.Join(names, ", ")
-}
-
-// shorten makes a user's text fit for one line of a terminal.
-func shorten(s string) string {
-	const most = 60
-	var runes []rune
-	for _, r := range s {
-		if len(runes) == most {
-			return string(runes) + "…"
-		}
-		if !unicode.IsPrint(r) {
-			r = ' '
-		}
-		runes = append(runes, r)
-	}
-	return string(runes)
-}
+func List(columns []Column) string { return signal.List(columns) }

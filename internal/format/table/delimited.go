@@ -7,6 +7,8 @@ import (
 	"io"
 	"regexp"
 	"strings"
+
+	"github.com/ambula-rehab/ambula/internal/format/text"
 )
 
 // maxBlankLines is above the length of a spreadsheet, which may be saved whole.
@@ -27,12 +29,9 @@ type delimited struct {
 	cells     []string
 }
 
-func delimitedRows(r io.Reader) (rowSource, error) {
-	decoded, err := unpack(r)
-	if err != nil {
-		return nil, err
-	}
-	d := &delimited{input: bufio.NewReaderSize(decoded, MaxRowBytes)}
+// delimitedRows finds the separator if none is given.
+func delimitedRows(r io.Reader, separator string) (rowSource, error) {
+	d := &delimited{input: bufio.NewReaderSize(text.NewReader(r), MaxRowBytes)}
 	var sample []string
 	for size := 0; len(sample) < sampleRows && size < sampleBytes; {
 		line, err := d.readLine()
@@ -48,8 +47,8 @@ func delimitedRows(r io.Reader) (rowSource, error) {
 	}
 	if stated := excelSeparatorLine.FindStringSubmatch(sample[0]); stated != nil {
 		d.separator, d.ahead, d.line = stated[1], sample[1:], 1
-	} else {
-		d.separator, d.ahead, d.line = findSeparator(sample), sample, 0
+	} else if d.separator, d.ahead, d.line = separator, sample, 0; separator == "" {
+		d.separator = findSeparator(sample)
 	}
 	return d.next, nil
 }

@@ -1,9 +1,10 @@
 package table
 
 import (
-	"fmt"
 	"slices"
 	"strings"
+
+	"github.com/ambula-rehab/ambula/internal/signal"
 )
 
 var commentMarks = []string{"#", "//", "%", "```"}
@@ -88,19 +89,19 @@ func findData(sample []row, isValues []bool, count, width int) int {
 }
 
 // findHeader returns the row of column names: the one nearest to the data that
-// has words above its values.
-func findHeader(sample []row) (int, error) {
+// has words above its values. With none, it returns the first row of data.
+func findHeader(sample []row) (_ int, hasNames bool) {
 	isValues, count, width := valueColumns(sample)
 	firstData := findData(sample, isValues, count, width)
 	if firstData == 0 {
-		return 0, fmt.Errorf("line %d has values, with no column names above it; add a row of names", sample[0].line)
+		return 0, false
 	}
 	if firstData > 0 {
 		sample = sample[:firstData]
 	}
 	// Among text, a row of data looks like a row of names: take the first.
 	if count*2 <= width {
-		return widestRow(sample), nil
+		return widestRow(sample), true
 	}
 	at, unmarkedWords := -1, 0
 	for i, r := range sample {
@@ -114,9 +115,9 @@ func findHeader(sample []row) (int, error) {
 		}
 	}
 	if at < 0 {
-		return widestRow(sample), nil
+		return widestRow(sample), true
 	}
-	return at, nil
+	return at, true
 }
 
 // widestRow returns the first row of the greatest width, comments last.
@@ -134,21 +135,25 @@ func widestRow(sample []row) int {
 	return at
 }
 
+func isBracketed(cell string) bool {
+	return len(cell) > 1 && strings.ContainsAny(cell[:1], "([") && strings.ContainsAny(cell[len(cell)-1:], ")]")
+}
+
 func isUnitsRow(cells []string) bool {
 	var units, others int
 	for _, cell := range cells {
-		_, isKnown := knownUnit(cell)
+		_, isKnown := signal.ParseUnit(cell)
 		switch {
 		case isValue(cell):
 			return false
-		case isKnown, bracketedUnit.MatchString(cell) && strings.ContainsAny(cell[:1], "(["):
+		case isKnown, isBracketed(cell):
 			units++
 		case !isMissing(cell):
 			others++
 		}
 	}
-	first, _ := knownUnit(cells[0])
-	_, startsWithTime := secondsPer[first]
+	first, _ := signal.ParseUnit(cells[0])
+	_, startsWithTime := first.InSeconds()
 	return units > others || startsWithTime
 }
 
@@ -165,12 +170,12 @@ func describeColumns(sample []row, at int) ([]Column, []row) {
 	}
 	columns := make([]Column, len(names))
 	for i, name := range names {
-		columns[i] = newColumn(i, name)
+		columns[i] = NewColumn(i, name)
 	}
 	if len(data) > 0 && isUnitsRow(data[0].cells) {
 		for i, cell := range data[0].cells[:min(len(columns), len(data[0].cells))] {
 			if !isMissing(cell) {
-				columns[i].Unit, _ = knownUnit(cell)
+				columns[i].Unit, _ = signal.ParseUnit(cell)
 			}
 		}
 		data = data[1:]
@@ -191,7 +196,7 @@ func addGroups(names, groups []string) {
 			group = groups[i]
 		}
 		if name != "" && group != "" && uses[name] > 1 && filledWidth(groups) > 1 {
-			names[i] = shorten(group) + " " + name
+			names[i] = signal.Shorten(group) + " " + name
 		}
 	}
 }

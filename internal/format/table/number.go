@@ -8,6 +8,8 @@ import (
 	"strings"
 
 	"golang.org/x/text/unicode/norm"
+
+	"github.com/ambula-rehab/ambula/internal/signal"
 )
 
 var (
@@ -31,7 +33,7 @@ var (
 )
 
 // decimalMarks tells which marks a column was seen to use for decimals.
-type decimalMarks struct{ point, comma bool }
+type decimalMarks struct{ point, comma, isStated bool }
 
 // findDecimalMarks judges a column by its own numbers, or else by the table's.
 func findDecimalMarks(sample []row, width int) []decimalMarks {
@@ -85,7 +87,7 @@ func (r *Reader) Number(c Column) (float64, error) {
 		return value, nil
 	}
 	if parts := numberWithUnit.FindStringSubmatch(cell); parts != nil {
-		if unit, _ := knownUnit(parts[2]); unit == c.Unit {
+		if unit, _ := signal.ParseUnit(parts[2]); unit == c.Unit {
 			value, err = parseNumber(parts[1], r.marks[c.Index])
 		}
 	}
@@ -107,7 +109,7 @@ func parseNumber(cell string, marks decimalMarks) (float64, error) {
 	cell = plainDigits(cell)
 	if eitherWay.MatchString(cell) {
 		switch hasComma := strings.Contains(cell, ","); {
-		case hasComma && marks.point && !marks.comma:
+		case hasComma && marks.point && !marks.comma, !hasComma && marks.comma && marks.isStated:
 			cell = groupMarks.Replace(cell)
 		case hasComma && (marks.point || !marks.comma), !hasComma && marks.comma && !marks.point:
 			return 0, errAmbiguousNumber
@@ -168,7 +170,7 @@ func isValue(cell string) bool {
 	if parts == nil {
 		return false
 	}
-	_, isUnit := knownUnit(parts[2])
+	_, isUnit := signal.ParseUnit(parts[2])
 	_, err := parseNumber(parts[1], decimalMarks{})
 	return isUnit && !errors.Is(err, errNotNumber)
 }

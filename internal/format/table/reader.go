@@ -1,7 +1,8 @@
 // Package table reads tables as people save them, a row at a time, and writes CSV.
 //
-// There are two layers. A source of rows knows a container: delimited.go gives
-// the rows of a text file. A Reader knows only rows: it finds the header among
+// There are two layers. A source of rows knows a container: delimited.go and
+// workbook.go give those of text and of xlsx.
+// A Reader knows only rows: it finds the header among
 // them, and gives each cell as text, as a number or as a time.
 //
 // Errors and warnings name the line and the column. The caller adds the file.
@@ -12,11 +13,15 @@ import (
 	"fmt"
 	"io"
 	"slices"
+	"strings"
+
+	"github.com/ambula-rehab/ambula/internal/format/input"
+	"github.com/ambula-rehab/ambula/internal/signal"
 )
 
 // Limits of a table. Bytes are counted after gzip is undone.
 const (
-	MaxBytes    = 8 << 30
+	MaxBytes    = input.MaxBytes
 	MaxRowBytes = 1 << 20
 	MaxColumns  = 16384
 )
@@ -29,7 +34,7 @@ const (
 )
 
 // ErrEmpty reports a file with nothing in it.
-var ErrEmpty = errors.New("the file is empty; save or export it again")
+var ErrEmpty = input.ErrEmpty
 
 // row has trimmed cells, of which one at least is filled.
 type row struct {
@@ -37,6 +42,8 @@ type row struct {
 	cells []string
 	// isOpen is set when the file ends within the row, with no line end.
 	isOpen bool
+	// isSparse is set where empty cells at the end are not stored.
+	isSparse bool
 }
 
 // rowSource returns the next row, or io.EOF. It may use the cells' slice again.
@@ -53,44 +60,68 @@ type Reader struct {
 	row    row
 	err    error
 
+	warnings                           []string
 	shortRows, firstShortLine, cutLine int
 }
 
-// NewReader reads delimited text, gzipped or not, as far as its first data row.
+// NewReader reads a table, gzipped or not, as far as its first data row.
 func NewReader(r io.Reader) (*Reader, error) {
-	source, err := delimitedRows(r)
+	f, err := input.New(r, MaxBytes)
 	if err != nil {
 		return nil, err
 	}
-	return readHeader(source)
+	return Open(f, Options{})
 }
 
-func readHeader(source rowSource) (*Reader, error) {
-	r := &Reader{source: source}
-	for size := 0; len(r.ahead) < sampleRows && size < sampleBytes; {
-		next, err := source()
-		if errors.Is(err, io.EOF) {
-			break
-		} else if err != nil {
-			return nil, err
-		}
-		next.cells = slices.Clone(next.cells)
-		r.ahead = append(r.ahead, next)
-		for _, cell := range next.cells {
-			size += len(cell) + 1
-		}
-	}
-	if len(r.ahead) == 0 {
-		return nil, ErrEmpty
-	}
-	at, err := findHeader(r.ahead)
+// Open reads delimited text or an xlsx workbook as far as its first data row.
+func Open(f *input.File, o Options) (*Reader, error) {
+	rows, err := NewRows(f, o)
 	if err != nil {
 		return nil, err
 	}
-	r.header = r.ahead[at].cells
-	r.columns, r.ahead = describeColumns(r.ahead, at)
-	r.marks = findDecimalMarks(r.ahead, len(r.columns))
+	r, err := rows.sample()
+	if err != nil {
+		return nil, err
+	} else if len(r.ahead) == 0 {
+		return nil, ErrEmpty
+	}
+	switch at, hasNames := findHeader(r.ahead); {
+	case hasNames:
+		r.header = r.ahead[at].cells
+		r.columns, r.ahead = describeColumns(r.ahead, at)
+	case o.MayLackNames:
+		r.ahead = r.ahead[at:]
+		_, _, width := valueColumns(r.ahead)
+		for i := range width {
+			r.columns = append(r.columns, Column{Index: i})
+		}
+	default:
+		return nil, fmt.Errorf("line %d has values, with no column names above it; add a row of names", r.ahead[at].line)
+	}
+	r.judgeColumns(o.Decimal)
 	return r, nil
+}
+
+// judgeColumns finds each column's decimal mark, and whether it holds words.
+func (r *Reader) judgeColumns(decimal string) {
+	r.marks = findDecimalMarks(r.ahead, len(r.columns))
+	for i := range r.columns {
+		if decimal != "" {
+			r.marks[i] = decimalMarks{point: decimal == ".", comma: decimal == ",", isStated: true}
+		}
+		var numbers, words int
+		for _, ahead := range r.ahead {
+			if i >= len(ahead.cells) || isMissing(ahead.cells[i]) {
+				continue
+			}
+			if cell := ahead.cells[i]; isValue(cell) && !strings.Contains(cell, ":") {
+				numbers++
+			} else if !isComment(ahead.cells, len(r.columns)) {
+				words++
+			}
+		}
+		r.columns[i].HasNumbers, r.columns[i].HasWords = numbers > words, words > 0 && words >= numbers
+	}
 }
 
 // Columns lists the table's columns, in order.
@@ -111,6 +142,7 @@ func (r *Reader) Next() bool {
 	case filledWidth(cells) > len(r.columns):
 		r.err = fmt.Errorf("line %d has %d cells under %d column names; name every column, and quote cells that hold the separator, such as decimal commas",
 			next.line, filledWidth(cells), len(r.columns))
+	case next.isSparse:
 	case next.isOpen && previous > 0 && isCutNumber(cells[len(cells)-1]), len(cells) < min(previous, len(r.columns)) && r.isAtEnd():
 		r.cutLine = next.line
 		return false
@@ -168,7 +200,7 @@ func (r *Reader) Text(c Column) string {
 
 // Warnings tells what was left out or filled in, in the rows read so far.
 func (r *Reader) Warnings() []string {
-	var warnings []string
+	warnings := slices.Clone(r.warnings)
 	if r.shortRows > 0 {
 		warnings = append(warnings, fmt.Sprintf("line %d has too few cells, so its last columns count as missing (rows like it: %d)", r.firstShortLine, r.shortRows))
 	}
@@ -181,7 +213,7 @@ func (r *Reader) Warnings() []string {
 // CellError says where a cell of the current row is, what it holds, and then
 // the problem, such as "is not a side; use left or right".
 func (r *Reader) CellError(c Column, problem error) error {
-	return fmt.Errorf("line %d, column %s: %q %w", r.row.line, c, shorten(r.Text(c)), problem)
+	return fmt.Errorf("line %d, column %s: %q %w", r.row.line, c, signal.Shorten(r.Text(c)), problem)
 }
 
 // filledWidth counts cells up to the last that is filled.

@@ -14,9 +14,6 @@ import (
 
 const timeRole = "time"
 
-// A column that is named by a unit alone, such as "seconds", has that as its key.
-var timeKeys = []string{"time", "t", "elapsed_time", "time_elapsed", "elapsed", "timestamp", "time_stamp", "datetime", "date_time", "s", "ms", "us"}
-
 var sideWords = [gait.SideCount][]string{gait.Left: {"left", "l"}, gait.Right: {"right", "r"}}
 
 // layout tells which column holds what.
@@ -114,7 +111,7 @@ func findLayout(t *table.Reader, o Options) (layout, error) {
 	if err != nil {
 		return layout{}, err
 	}
-	time, err := f.find(timeRole, timeKeys)
+	time, err := f.find(timeRole, table.TimeKeys)
 	if err != nil {
 		return layout{}, err
 	} else if time == nil {

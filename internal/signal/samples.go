@@ -1,0 +1,189 @@
+package signal
+
+import (
+	"iter"
+	"math"
+)
+
+const blockLen = 4096
+
+// Samples is a sequence of values that cannot change. A missing one is NaN.
+//
+// Each block of values is kept in the narrowest type that holds it exactly, so
+// a file's 16-bit integers take two bytes each, and most decimals four.
+type Samples struct {
+	blocks       []block
+	length       int
+	gain, offset float64
+}
+
+// SamplesOf copies values.
+func SamplesOf(values []float64) Samples {
+	var b Builder
+	for _, value := range values {
+		b.Add(value)
+	}
+	return b.Samples()
+}
+
+// Len counts the samples, missing ones included.
+func (s Samples) Len() int { return s.length }
+
+// At returns one sample.
+func (s Samples) At(i int) float64 { return s.blocks[i/blockLen].at(i%blockLen)*s.gain + s.offset }
+
+// Values returns a new slice of all samples.
+func (s Samples) Values() []float64 {
+	values := make([]float64, 0, s.length)
+	for part := range s.parts() {
+		values = append(values, part...)
+	}
+	return values
+}
+
+// Scaled returns the samples times gain plus offset, without copying them.
+func (s Samples) Scaled(gain, offset float64) Samples {
+	s.gain, s.offset = s.gain*gain, s.offset*gain+offset
+	return s
+}
+
+// parts yields all values in order, through one buffer.
+func (s Samples) parts() iter.Seq[[]float64] {
+	return func(yield func([]float64) bool) {
+		buffer := make([]float64, min(blockLen, s.length))
+		for n, b := range s.blocks {
+			part := buffer[:min(blockLen, s.length-n*blockLen)]
+			for i := range part {
+				part[i] = b.at(i)*s.gain + s.offset
+			}
+			if !yield(part) {
+				return
+			}
+		}
+	}
+}
+
+// Builder collects samples. Its memory grows with what is added, and never with
+// what a header promises. The zero Builder is ready for use.
+type Builder struct {
+	blocks  []block
+	pending []float64
+}
+
+// Add appends a value. An infinity counts as missing.
+func (b *Builder) Add(value float64) {
+	if b.pending = append(b.pending, value); len(b.pending) == blockLen {
+		b.blocks, b.pending = append(b.blocks, pack(b.pending)), b.pending[:0]
+	}
+}
+
+// Len counts the values added.
+func (b *Builder) Len() int { return len(b.blocks)*blockLen + len(b.pending) }
+
+// Samples returns what was added, and empties the builder.
+func (b *Builder) Samples() Samples {
+	s := Samples{blocks: b.blocks, length: b.Len(), gain: 1}
+	if len(b.pending) > 0 {
+		s.blocks = append(s.blocks, pack(b.pending))
+	}
+	*b = Builder{}
+	return s
+}
+
+type block interface{ at(i int) float64 }
+
+type floats[T float32 | float64] []T
+
+func (f floats[T]) at(i int) float64 { return float64(f[i]) }
+
+// decimals holds whole numbers of tenths, hundredths and so on.
+type decimals[T int8 | int16 | int32] struct {
+	counts  []T
+	perUnit float64
+	missing T
+}
+
+func (d *decimals[T]) at(i int) float64 {
+	if d.counts[i] == d.missing {
+		return math.NaN()
+	}
+	return float64(d.counts[i]) / d.perUnit
+}
+
+func pack(values []float64) block {
+	for i, value := range values {
+		if math.IsInf(value, 0) {
+			values[i] = math.NaN()
+		}
+	}
+	perUnit := 1.0
+	var low, high float64
+	for _, value := range values {
+		if math.IsNaN(value) {
+			continue
+		}
+		for math.RoundToEven(value*perUnit)/perUnit != value {
+			if perUnit *= 10; perUnit > 1e9 {
+				return packFloats(values)
+			}
+		}
+		if value < low {
+			low = value
+		} else if value > high {
+			high = value
+		}
+	}
+	// Each type's lowest number marks a missing value, unless a real one needs it.
+	peak := max(high, -low) * perUnit
+	switch {
+	case peak <= math.MaxInt8:
+		return packDecimals[int8](values, perUnit, math.MinInt8)
+	case peak <= math.MaxInt16:
+		return packDecimals[int16](values, perUnit, math.MinInt16)
+	case low*perUnit == math.MinInt16 && high*perUnit <= math.MaxInt16:
+		return packDecimals(values, perUnit, unusedInt16(values, perUnit))
+	case peak <= math.MaxInt32:
+		return packDecimals[int32](values, perUnit, math.MinInt32)
+	}
+	return packFloats(values)
+}
+
+// unusedInt16 serves a converter that hits its lower rail. A block is too short to use every number.
+func unusedInt16(values []float64, perUnit float64) int16 {
+	var isUsed [blockLen + 1]bool
+	for _, value := range values {
+		if above := math.RoundToEven(value*perUnit) - math.MinInt16; above <= blockLen {
+			isUsed[int(above)] = true
+		}
+	}
+	above := 0
+	for isUsed[above] {
+		above++
+	}
+	return int16(math.MinInt16 + above)
+}
+
+func packDecimals[T int8 | int16 | int32](values []float64, perUnit float64, missing T) block {
+	counts := make([]T, len(values))
+	for i, value := range values {
+		if math.IsNaN(value) {
+			counts[i] = missing
+		} else {
+			counts[i] = T(math.RoundToEven(value * perUnit))
+		}
+	}
+	return &decimals[T]{counts, perUnit, missing}
+}
+
+func packFloats(values []float64) block {
+	for _, value := range values {
+		if float64(float32(value)) != value && !math.IsNaN(value) {
+			return append(floats[float64](nil), values...)
+		}
+	}
+	narrow := make(floats[float32], len(values))
+	for i, value := range values {
+		narrow[i] = float32(value)
+	}
+	return narrow
+}
