@@ -15,6 +15,12 @@ type Axis struct {
 	FromZero bool
 	// Whole keeps ticks to whole numbers, as for counts.
 	Whole bool
+	// Log spaces powers of ten evenly, and shows only values above zero.
+	Log bool
+	// Reversed makes values grow leftwards or downwards.
+	Reversed bool
+	// Hidden leaves out the ticks, as around a picture.
+	Hidden bool
 	// Categories replace the numbers: the first is at 0, the next at 1, and so
 	// on, from the left or from the top.
 	Categories []string
@@ -38,6 +44,28 @@ func (r *Range) include(values ...float64) {
 // drawable also refuses values so large that their differences would overflow.
 func drawable(v float64) bool { return math.Abs(v) < 1e300 }
 
+// reach is what the layers on an axis need of it.
+type reach struct {
+	Range
+	// positive is the part that a logarithmic axis can show.
+	positive Range
+	// filled says that a picture runs to the ends, so they need no free room.
+	filled bool
+	// downward says that a picture's first row belongs at the top.
+	downward bool
+}
+
+func emptyReach() reach { return reach{Range: emptyRange(), positive: emptyRange()} }
+
+func (r *reach) include(values ...float64) {
+	r.Range.include(values...)
+	for _, v := range values {
+		if v > 1e-300 {
+			r.positive.include(v)
+		}
+	}
+}
+
 func (a Axis) title() string {
 	if a.Unit == "" {
 		return a.Label
@@ -48,9 +76,11 @@ func (a Axis) title() string {
 // scale maps values to pixels from a panel's left or top edge.
 type scale struct {
 	Range
-	length   float64
-	reversed bool
-	ticks    []tick
+	length        float64
+	reversed, log bool
+	// named says that the ticks are categories.
+	named bool
+	ticks []tick
 }
 
 type tick struct {
@@ -60,7 +90,11 @@ type tick struct {
 
 // at stops far outside the panel, where browsers would lose precision.
 func (s scale) at(value float64) float64 {
-	share := min(max((value-s.Min)/(s.Max-s.Min), -100), 100)
+	share := (value - s.Min) / (s.Max - s.Min)
+	if s.log {
+		share = (math.Log(max(value, 0)) - math.Log(s.Min)) / (math.Log(s.Max) - math.Log(s.Min))
+	}
+	share = min(max(share, -100), 100)
 	if s.reversed {
 		share = 1 - share
 	}
@@ -69,28 +103,57 @@ func (s scale) at(value float64) float64 {
 
 func (s scale) holds(value float64) bool { return value >= s.Min && value <= s.Max }
 
-func (a Axis) horizontal(data Range, length float64) scale { return a.scale(data, length, 80) }
+// places reports whether the value has a place on the axis, if only beyond its ends.
+func (s scale) places(value float64) bool { return drawable(value) && (!s.log || value > 0) }
 
-func (a Axis) vertical(data Range, length float64) scale {
-	s := a.scale(data, length, 28)
-	s.reversed = len(a.Categories) == 0
+func (a Axis) horizontal(data reach, length float64) scale {
+	s := a.scale(data, length, min(80, max(length/4, 45)))
+	s.reversed = a.Reversed
 	return s
 }
 
-func (a Axis) scale(data Range, length, tickSpacing float64) scale {
-	if len(a.Categories) > 0 {
-		s := scale{Range: Range{-0.5, float64(len(a.Categories)) - 0.5}, length: length}
-		for i, name := range a.Categories {
-			s.ticks = append(s.ticks, tick{float64(i), name})
-		}
-		return s
+func (a Axis) vertical(data reach, length float64) scale {
+	s := a.scale(data, length, max(28, length/9))
+	s.reversed = !s.named && !a.Reversed && !data.downward
+	return s
+}
+
+func (a Axis) scale(data reach, length, tickSpacing float64) scale {
+	var s scale
+	switch {
+	case len(a.Categories) > 0:
+		s = a.categoryScale(length)
+	case a.Log:
+		s = a.logScale(data, length, tickSpacing)
+	default:
+		s = a.linearScale(data, length, tickSpacing)
 	}
+	if a.Hidden {
+		s.ticks = nil
+	}
+	return s
+}
+
+// categoryScale names every second or third category where all would not fit.
+func (a Axis) categoryScale(length float64) scale {
+	n := float64(len(a.Categories))
+	s := scale{Range: Range{-0.5, n - 0.5}, length: length, named: true}
+	for i := 0; i < len(a.Categories); i += max(int(math.Ceil(n*fontSize/length)), 1) {
+		s.ticks = append(s.ticks, tick{float64(i), a.Categories[i]})
+	}
+	return s
+}
+
+func (a Axis) linearScale(data reach, length, tickSpacing float64) scale {
 	s := scale{Range: a.Range, length: length}
-	if !s.isSpan() {
-		if data.Min > data.Max {
-			return scale{Range: Range{0, 1}, length: length} // no data, so no ticks
-		}
-		s.Range = a.fit(data, length)
+	switch {
+	case s.isSpan():
+	case data.Min > data.Max:
+		return scale{Range: Range{0, 1}, length: length} // no data, so no ticks
+	case data.filled && data.isSpan():
+		s.Range = data.Range
+	default:
+		s.Range = a.fit(data.Range, length)
 	}
 	step := roundStep((s.Max - s.Min) / max(length/tickSpacing, 2))
 	if a.Whole {

@@ -48,16 +48,33 @@ func textWidth(text string) float64 {
 	return ems * fontSize
 }
 
+// shorten cuts text to a width in pixels.
+func shorten(text string, width float64) string {
+	if textWidth(text) <= width+1 {
+		return text
+	}
+	used := textWidth("…")
+	for i, r := range text {
+		if used += textWidth(string(r)); used > width {
+			return text[:i] + "…"
+		}
+	}
+	return text
+}
+
 func (c *canvas) printf(format string, args ...any) { fmt.Fprintf(c, format, args...) }
 
 func (c *canvas) text(x, y float64, attributes, text string) {
 	c.printf(`<text x="%v" y="%v" %s>%s</text>`, px(x), px(y), attributes, escape(text))
 }
 
-func (c *canvas) grid(x, y scale) {
+// grid draws the lines behind a panel, and the labels in the room to its left.
+func (c *canvas) grid(x, y scale, room float64) {
 	c.printf(`<path fill="none" stroke="%s" d="`, gridColour)
 	for _, t := range x.ticks {
-		c.printf("M%v 0V%v", px(x.at(t.value)), px(y.length))
+		if !x.named {
+			c.printf("M%v 0V%v", px(x.at(t.value)), px(y.length))
+		}
 	}
 	for _, t := range y.ticks {
 		if t.label != "" {
@@ -66,17 +83,43 @@ func (c *canvas) grid(x, y scale) {
 	}
 	c.printf(`"/>`)
 	for _, t := range y.ticks {
-		c.text(-7, y.at(t.value)+4.5, `text-anchor="end" fill="`+faintInk+`"`, t.label)
+		c.text(-7, y.at(t.value)+4.5, `text-anchor="end" fill="`+faintInk+`"`, shorten(t.label, room))
 	}
 }
 
-// bottomAxis returns the height at which it ends.
+// bottomAxis returns the height at which it ends. It stands names upright if
+// they would run into each other.
 func (c *canvas) bottomAxis(left, top float64, x scale, title string) float64 {
+	const longestUpright = 130
+	upright := x.named && x.widestLabel()+3 > x.length/float64(len(x.ticks))
 	for _, t := range x.ticks {
 		at := left + x.at(t.value)
 		c.printf(`<path d="M%v %vv5" stroke="%v"/>`, px(at), px(top), Grey)
-		c.text(at, top+19, `text-anchor="middle" fill="`+faintInk+`"`, t.label)
+		if upright {
+			c.uprightText(at+4.5, top+9, `text-anchor="end" fill="`+faintInk+`"`, shorten(t.label, longestUpright))
+		} else {
+			c.text(at, top+19, `text-anchor="middle" fill="`+faintInk+`"`, t.label)
+		}
 	}
-	c.text(left+x.length/2, top+39, `text-anchor="middle" font-weight="600"`, title)
-	return top + 39 + margin
+	if upright {
+		top += min(x.widestLabel(), longestUpright) + 10
+	} else if len(x.ticks) > 0 {
+		top += 19
+	}
+	if title != "" {
+		top += 20
+		c.text(left+x.length/2, top, `text-anchor="middle" font-weight="600"`, title)
+	}
+	return top + margin
+}
+
+func (c *canvas) uprightText(x, y float64, attributes, text string) {
+	c.printf(`<text transform="translate(%v %v)rotate(-90)" %s>%s</text>`, px(x), px(y), attributes, escape(text))
+}
+
+func (s scale) widestLabel() (width float64) {
+	for _, t := range s.ticks {
+		width = max(width, textWidth(t.label))
+	}
+	return width
 }

@@ -45,7 +45,7 @@ func Histogram(values []float64, over Range, bins int) []Bar {
 
 func (b Bars) keys() []key { return []key{{b.Name, b.Colour, block}} }
 
-func (b Bars) extent(x, y *Range) {
+func (b Bars) extent(x, y *reach) {
 	for _, bar := range b.Bars {
 		x.include(bar.Min, bar.Max)
 		y.include(0, bar.Height)
@@ -76,11 +76,13 @@ type Boxes []Box
 type Box struct {
 	Colour Colour
 	Values []float64
+	// ShowAll draws a dot for every value, not only for those beyond the whiskers.
+	ShowAll bool
 }
 
 func (b Boxes) keys() []key { return nil }
 
-func (b Boxes) extent(x, _ *Range) {
+func (b Boxes) extent(x, _ *reach) {
 	for _, box := range b {
 		x.include(box.Values...)
 	}
@@ -100,7 +102,7 @@ func (b Box) draw(c *canvas, x, y scale, row float64) {
 	lower, median, upper := stats.Quantile(values, 0.25), stats.Quantile(values, 0.5), stats.Quantile(values, 0.75)
 	whiskers, outliers := Range{lower, upper}, Points{Colour: faintInk}
 	for _, v := range values {
-		if reach := 1.5 * (upper - lower); v >= lower-reach && v <= upper+reach {
+		if fence := 1.5 * (upper - lower); v >= lower-fence && v <= upper+fence {
 			whiskers.include(v)
 		} else {
 			outliers.X, outliers.Y = append(outliers.X, v), append(outliers.Y, row)
@@ -113,5 +115,8 @@ func (b Box) draw(c *canvas, x, y scale, row float64) {
 	c.printf(`<path d="M%v %vH%vV%vH%vz" fill="%v" fill-opacity="%v" stroke="%s"/>`,
 		from, top, to, bottom, from, b.Colour, block.opacity(), faintInk)
 	c.printf(`<path d="M%v %vV%v" stroke="%s" stroke-width="2.5"/>`, px(x.at(median)), top, bottom, ink)
+	if b.ShowAll {
+		outliers.X, outliers.Y = values, scatter(row, 0.2, len(values))
+	}
 	outliers.draw(c, x, y)
 }

@@ -2,7 +2,9 @@
 //
 // A figure has no script, style sheet or id, so any number can stand in one
 // page. Its size is bounded by its width in pixels, however long its series.
-// Values that are NaN or infinite are not drawn.
+// Values that are NaN or infinite are not drawn. Heat maps and pictures are
+// embedded PNGs, so a page's Content-Security-Policy must have "img-src data:".
+// Drawing changes nothing, and is safe for concurrent use.
 package plot
 
 import (
@@ -10,57 +12,42 @@ import (
 	"slices"
 )
 
-// Figure is a stack of panels over one horizontal axis.
+// Figure is a stack of panels over one horizontal axis, or a grid of panels
+// with axes of their own.
 type Figure struct {
 	Title string
 	// Description is read out by screen readers in place of the picture.
 	Description string
-	X           Axis
-	Panels      []Panel
+	// X is the horizontal axis of every panel that has none of its own.
+	X Axis
+	// Columns makes the figure a grid, filled row by row, of at most 8 columns.
+	// A panel with a Title, an X or EqualAspect makes it a grid too.
+	Columns int
+	Panels  []Panel
 }
 
-// Panel is one set of axes. Its vertical axis's label and unit are its heading,
-// and its layers' names are its legend.
+// Panel is one set of axes. Its layers' names are its legend. In a stack, its
+// vertical axis's label and unit are its heading.
 type Panel struct {
-	Y Axis
-	// Height is in pixels, at a figure width of 880. Zero means 160.
+	Title string
+	X, Y  Axis
+	// EqualAspect gives a unit the same length on both axes.
+	EqualAspect bool
+	// Height is in pixels, at a figure width of 880. Zero means 160 or, with
+	// EqualAspect, the panel's width up to 420.
 	Height float64
 	// Layers are drawn in order, the last on top.
 	Layers []Layer
 }
 
-// Layer is something drawn in a panel: a Line, Points, Stems, Bands, a Rule,
-// Bars or Boxes.
+// Layer is something drawn in a panel: a Line, Path, Ribbon, Points, Marks,
+// Stems, Bands, a Rule, a Level, Bars, CategoryBars, Boxes, a Heat map, a
+// Picture or an Outline.
 type Layer interface {
 	// extent widens x and y to hold the layer's data.
-	extent(x, y *Range)
+	extent(x, y *reach)
 	draw(c *canvas, x, y scale)
 	keys() []key
-}
-
-// Colour is a colour as SVG writes it.
-type Colour string
-
-// The palette of Okabe and Ito, which people with any common colour blindness
-// can tell apart, and a neutral grey.
-const (
-	Black      Colour = "#000000"
-	Orange     Colour = "#e69f00"
-	SkyBlue    Colour = "#56b4e9"
-	Green      Colour = "#009e73"
-	Yellow     Colour = "#f0e442"
-	Blue       Colour = "#0072b2"
-	Vermillion Colour = "#d55e00"
-	Purple     Colour = "#cc79a7"
-	Grey       Colour = "#8a94a0"
-)
-
-// String returns the colour escaped for an attribute. The zero Colour is Blue.
-func (c Colour) String() string {
-	if c == "" {
-		c = Blue
-	}
-	return escape(string(c))
 }
 
 // The layout, in pixels.
@@ -75,36 +62,12 @@ const (
 
 // WriteSVG writes the figure as an SVG document that can also stand inside HTML.
 func (f Figure) WriteSVG(w io.Writer) error {
-	xData, yScales, left := emptyRange(), make([]scale, len(f.Panels)), 56.0
-	for i, p := range f.Panels {
-		yData := emptyRange()
-		for _, layer := range p.Layers {
-			layer.extent(&xData, &yData)
-		}
-		yScales[i] = p.Y.vertical(yData, p.height())
-		for _, t := range yScales[i].ticks {
-			left = max(left, min(margin+textWidth(t.label)+8, figureWidth/3))
-		}
-	}
-	x := f.X.horizontal(xData, rightEdge-left)
-
 	var body canvas
-	top := float64(margin)
-	if f.Title != "" {
-		body.text(left, top+14, `font-size="16" font-weight="600"`, f.Title)
-		top += rowHeight + panelGap
+	layOut := f.stack
+	if f.isGrid() {
+		layOut = f.grid
 	}
-	var explained []key
-	for i, p := range f.Panels {
-		keys := p.newKeys(explained)
-		explained = append(explained, keys...)
-		top = body.heading(left, top, p.Y.title(), keys)
-		p.draw(&body, left, top, x, yScales[i])
-		top += p.height() + panelGap
-	}
-	if len(f.Panels) > 0 {
-		top = body.bottomAxis(left, top-panelGap, x, f.X.title())
-	}
+	top := layOut(&body)
 
 	var svg canvas
 	svg.printf(`<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 %d %v" role="img" font-family="%s" font-size="%d" fill="%s">`,
@@ -115,9 +78,46 @@ func (f Figure) WriteSVG(w io.Writer) error {
 	return err
 }
 
+// title returns the height at which it ends.
+func (f Figure) title(c *canvas, left float64) float64 {
+	if f.Title == "" {
+		return margin
+	}
+	c.text(left, margin+14, `font-size="16" font-weight="600"`, f.Title)
+	return margin + rowHeight + panelGap
+}
+
+// stack returns the figure's height.
+func (f Figure) stack(c *canvas) float64 {
+	xData, yScales, left := emptyReach(), make([]scale, len(f.Panels)), 56.0
+	for i, p := range f.Panels {
+		yData := emptyReach()
+		for _, layer := range p.Layers {
+			layer.extent(&xData, &yData)
+		}
+		yScales[i] = p.Y.vertical(yData, p.height())
+		left = max(left, min(margin+yScales[i].widestLabel()+8, figureWidth/3))
+	}
+	x := f.X.horizontal(xData, rightEdge-left)
+
+	top := f.title(c, left)
+	var explained []key
+	for i, p := range f.Panels {
+		keys := p.newKeys(explained)
+		explained = append(explained, keys...)
+		top = c.heading(left, top, p.Y.title(), keys)
+		p.draw(c, left, top, x, yScales[i], left-margin-8)
+		top += p.height() + panelGap
+	}
+	if len(f.Panels) > 0 {
+		top = c.bottomAxis(left, top-panelGap, x, f.X.title())
+	}
+	return c.colourBars(left, top, x.length, colourScales(f.Panels...))
+}
+
 func (p Panel) height() float64 {
 	if p.Height > 0 {
-		return p.Height
+		return max(p.Height, 1)
 	}
 	return defaultHeight
 }
@@ -135,9 +135,9 @@ func (p Panel) newKeys(explained []key) []key {
 	return keys
 }
 
-func (p Panel) draw(c *canvas, left, top float64, x, y scale) {
+func (p Panel) draw(c *canvas, left, top float64, x, y scale, labelRoom float64) {
 	c.printf(`<g transform="translate(%v %v)">`, px(left), px(top))
-	c.grid(x, y)
+	c.grid(x, y, labelRoom)
 	// An inner svg clips its content, and needs no id as a clipPath would.
 	c.printf(`<svg width="%v" height="%v">`, px(x.length), px(y.length))
 	for _, layer := range p.Layers {

@@ -23,7 +23,7 @@ func (s Series) pairs() iter.Seq2[float64, float64] {
 	}
 }
 
-func (s Series) extent(x, y *Range) {
+func (s Series) extent(x, y *reach) {
 	for vx, vy := range s.pairs() {
 		if drawable(vx) && drawable(vy) {
 			x.include(vx)
@@ -37,6 +37,16 @@ func (s Series) extent(x, y *Range) {
 type Line struct {
 	Series
 	Dashed bool
+	// Faint suits one of many lines behind their mean.
+	Faint bool
+}
+
+func (l Line) begin(c *canvas) {
+	weight := `stroke-width="1.5"`
+	if l.Faint {
+		weight = `stroke-opacity="0.35"`
+	}
+	c.printf(`<path fill="none" stroke="%v" %s stroke-linejoin="round" stroke-linecap="round"%s d="`, l.Colour, weight, lineMark(l.Dashed).dashes())
 }
 
 func (l Line) keys() []key { return []key{{l.Name, l.Colour, lineMark(l.Dashed)}} }
@@ -55,7 +65,7 @@ func (l Line) columns(x, y scale) []column {
 	var columns []column
 	afterGap := true
 	for vx, vy := range l.pairs() {
-		if !drawable(vx) || !drawable(vy) {
+		if !x.places(vx) || !y.places(vy) {
 			afterGap = true
 			continue
 		}
@@ -77,7 +87,7 @@ func (l Line) columns(x, y scale) []column {
 }
 
 func (l Line) draw(c *canvas, x, y scale) {
-	c.printf(`<path fill="none" stroke="%v" stroke-width="1.5" stroke-linejoin="round" stroke-linecap="round"%s d="`, l.Colour, lineMark(l.Dashed).dashes())
+	l.begin(c)
 	var pen point
 	for _, col := range l.columns(x, y) {
 		if col.afterGap {
@@ -100,7 +110,7 @@ func (l Line) draw(c *canvas, x, y scale) {
 // Points marks each value with a dot.
 type Points Series
 
-func (p Points) extent(x, y *Range) { Series(p).extent(x, y) }
+func (p Points) extent(x, y *reach) { Series(p).extent(x, y) }
 func (p Points) keys() []key        { return []key{{p.Name, p.Colour, dot}} }
 
 func (p Points) draw(c *canvas, x, y scale) {
@@ -125,7 +135,7 @@ type Stems Series
 
 func (s Stems) keys() []key { return []key{{s.Name, s.Colour, block}} }
 
-func (s Stems) extent(x, y *Range) {
+func (s Stems) extent(x, y *reach) {
 	Series(s).extent(x, y)
 	y.include(0)
 }
