@@ -22,7 +22,7 @@ const (
 var Methods = [...]Method{Adaptive, Paper, Offline}
 
 // DefaultMethod is used when none is named.
-const DefaultMethod = Paper
+const DefaultMethod = Adaptive
 
 // ParseMethod reads a method's name, or nothing for the default.
 func ParseMethod(name string) (Method, error) {

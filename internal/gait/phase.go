@@ -78,6 +78,9 @@ type Event struct {
 // Position is a detector's estimate of where in the stride the leg is.
 type Position struct {
 	Phase Phase
+	// IsPassed is set while the detector catches up through a phase that the
+	// leg has already left. No muscle follows such a phase.
+	IsPassed bool
 
 	// Predicting is set while strides are regular enough for the rest to hold.
 	Predicting bool

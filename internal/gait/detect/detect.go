@@ -6,95 +6,101 @@ import (
 	"fmt"
 
 	"github.com/ambula-rehab/ambula/internal/gait"
+	"github.com/ambula-rehab/ambula/internal/gait/adaptive"
 	"github.com/ambula-rehab/ambula/internal/gait/paper"
 )
 
 // Legs follows one leg or both as frames arrive. It is not safe for concurrent use.
 type Legs struct {
-	detectors [gait.SideCount]gait.Detector
+	followed [gait.SideCount]gait.Detector
+	// adaptive has a detector for every side, as a foot that is not followed
+	// still tells whether the person walks. It is empty for the paper's method.
+	adaptive [gait.SideCount]*adaptive.Detector
 }
 
 // New returns live detectors for the given legs.
 func New(d gait.Detection, sides []gait.Side) (*Legs, error) {
-	if err := d.Validate(); err != nil {
+	method, err := validMethod(d, sides)
+	if err != nil {
 		return nil, err
 	}
-	if d.Method == gait.Offline {
-		return nil, errors.New("the offline method needs the whole walk, and cannot run live; use adaptive or paper")
-	}
 	var legs Legs
-	for _, side := range sides {
-		detector, err := paper.New(d.Leg(side).Thresholds)
-		if err != nil {
-			return nil, blame(side, err)
+	switch method {
+	case gait.Offline:
+		return nil, errors.New("the offline method needs the whole walk, and cannot run live; use adaptive or paper")
+	case gait.Paper:
+		for _, side := range sides {
+			if legs.followed[side], err = paper.New(d.Leg(side).Thresholds); err != nil {
+				return nil, blame(side, err)
+			}
 		}
-		legs.detectors[side] = detector
+	default:
+		for side := range gait.SideCount {
+			if legs.adaptive[side], err = adaptive.New(d.Leg(side)); err != nil {
+				return nil, blame(side, err)
+			}
+		}
+		adaptive.Pair(legs.adaptive[gait.Left], legs.adaptive[gait.Right])
+		for _, side := range sides {
+			legs.followed[side] = legs.adaptive[side]
+		}
 	}
 	return &legs, nil
 }
 
-// Step takes the next frame of either foot and reports the event that it completes, if any.
+// Step takes the next frame of either foot and reports the event that it
+// completes, if any. Only legs that are followed have events.
 func (l *Legs) Step(f gait.Frame) (gait.Event, bool) {
-	if d := l.detectors[f.Side]; d != nil {
-		return d.Step(f)
+	switch {
+	case f.Side >= gait.SideCount:
+	case l.followed[f.Side] != nil:
+		return l.followed[f.Side].Step(f)
+	case l.adaptive[f.Side] != nil:
+		l.adaptive[f.Side].Step(f)
 	}
 	return gait.Event{}, false
 }
 
 // Position tells where in its stride a leg is. One that is not followed is idle.
 func (l *Legs) Position(side gait.Side) gait.Position {
-	if d := l.detectors[side]; d != nil {
+	if d := l.followed[side]; d != nil {
 		return d.Position()
 	}
 	return gait.Position{}
 }
 
-// Notice pops the oldest notice that is waiting.
-func (l *Legs) Notice() (gait.Notice, bool) { return gait.Notice{}, false }
-
-// Learned returns what has been learned of a leg, or nil.
-func (l *Legs) Learned(gait.Side) *gait.Profile { return nil }
-
-// Calibrate fills in what the method needs and a therapist has not pinned, by a
-// pass over a walk.
-func Calibrate(d gait.Detection, sides []gait.Side, frames []gait.Frame) (gait.Detection, error) {
-	legs := make([]gait.Leg, len(sides))
-	for i, side := range sides {
-		legs[i] = d.Leg(side)
-		var err error
-		if legs[i].Thresholds, err = paper.Calibrate(gait.OfSide(frames, side), legs[i].Thresholds); err != nil {
-			return d, blame(side, err)
+// Notice pops a notice about a leg that is followed. Call it after each Step
+// until there is none. It does not allocate.
+func (l *Legs) Notice() (gait.Notice, bool) {
+	for side, d := range l.adaptive {
+		if d == nil || l.followed[side] == nil {
+			continue
+		}
+		if n, ok := d.Notice(); ok {
+			return n, true
 		}
 	}
-	d.Legs = legs
-	return d, nil
+	return gait.Notice{}, false
 }
 
-// Result is what was found in a whole walk.
-type Result struct {
-	Events  []gait.Event
-	Notices []gait.Notice
-	// Detection holds the settings, with all that was calibrated or learned.
-	Detection gait.Detection
+// Learned returns what has been learned of a leg, or nil if nothing has.
+func (l *Legs) Learned(side gait.Side) *gait.Profile {
+	if d := l.adaptive[side]; d != nil {
+		return d.Learned()
+	}
+	return nil
 }
 
-// Events returns the events of a whole walk, as the live loop would find them.
-func Events(d gait.Detection, sides []gait.Side, frames []gait.Frame) (Result, error) {
-	d, err := Calibrate(d, sides, frames)
-	if err != nil {
-		return Result{}, err
-	}
-	legs, err := New(d, sides)
-	if err != nil {
-		return Result{}, err
-	}
-	var events []gait.Event
-	for _, f := range frames {
-		if e, ok := legs.Step(f); ok {
-			events = append(events, e)
+func validMethod(d gait.Detection, sides []gait.Side) (gait.Method, error) {
+	for _, side := range sides {
+		if side >= gait.SideCount {
+			return "", errors.New("a leg's side is unknown; use left or right")
 		}
 	}
-	return Result{Events: events, Detection: d}, nil
+	if err := d.Validate(); err != nil {
+		return "", err
+	}
+	return gait.ParseMethod(string(d.Method))
 }
 
 func blame(side gait.Side, err error) error {

@@ -29,6 +29,10 @@ const (
 	Method_METHOD_UNSPECIFIED Method = 0
 	// The rules of Vendrame et al. They need pressure, a gyroscope and thresholds.
 	Method_METHOD_PAPER Method = 1
+	// Calibrates itself as the person walks, on any set of sensors. The default.
+	Method_METHOD_ADAPTIVE Method = 2
+	// Segments a whole recording with hindsight. It cannot run live.
+	Method_METHOD_OFFLINE Method = 3
 )
 
 // Enum value maps for Method.
@@ -36,10 +40,14 @@ var (
 	Method_name = map[int32]string{
 		0: "METHOD_UNSPECIFIED",
 		1: "METHOD_PAPER",
+		2: "METHOD_ADAPTIVE",
+		3: "METHOD_OFFLINE",
 	}
 	Method_value = map[string]int32{
 		"METHOD_UNSPECIFIED": 0,
 		"METHOD_PAPER":       1,
+		"METHOD_ADAPTIVE":    2,
+		"METHOD_OFFLINE":     3,
 	}
 )
 
@@ -519,8 +527,10 @@ type LegDetection struct {
 	SwingDps float64 `protobuf:"fixed64,7,opt,name=swing_dps,json=swingDps,proto3" json:"swing_dps,omitempty"`
 	// How long a phase may last before the detector goes idle, in milliseconds.
 	PhaseTimeoutMs float64 `protobuf:"fixed64,8,opt,name=phase_timeout_ms,json=phaseTimeoutMs,proto3" json:"phase_timeout_ms,omitempty"`
-	unknownFields  protoimpl.UnknownFields
-	sizeCache      protoimpl.SizeCache
+	// What the adaptive method learned on an earlier walk.
+	Learned       *GaitProfile `protobuf:"bytes,9,opt,name=learned,proto3" json:"learned,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
 }
 
 func (x *LegDetection) Reset() {
@@ -609,6 +619,232 @@ func (x *LegDetection) GetPhaseTimeoutMs() float64 {
 	return 0
 }
 
+func (x *LegDetection) GetLearned() *GaitProfile {
+	if x != nil {
+		return x.Learned
+	}
+	return nil
+}
+
+// What the adaptive method has learned of one leg and its sensors. It is a
+// starting point: whatever the next walk contradicts is learned anew.
+type GaitProfile struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// The fastest rotation of the usual swing, in degrees per second.
+	SwingDps float64 `protobuf:"fixed64,1,opt,name=swing_dps,json=swingDps,proto3" json:"swing_dps,omitempty"`
+	// The whole turn of the usual swing, in degrees.
+	SwingDegrees float64 `protobuf:"fixed64,2,opt,name=swing_degrees,json=swingDegrees,proto3" json:"swing_degrees,omitempty"`
+	// The size of the fastest rotation of the usual push-off, in degrees per second.
+	PushDps float64 `protobuf:"fixed64,3,opt,name=push_dps,json=pushDps,proto3" json:"push_dps,omitempty"`
+	// The size of the rotation in mid-stance, in degrees per second.
+	StanceDps float64 `protobuf:"fixed64,4,opt,name=stance_dps,json=stanceDps,proto3" json:"stance_dps,omitempty"`
+	// The gyroscope reads negative in mid-swing.
+	GyroReversed bool `protobuf:"varint,5,opt,name=gyro_reversed,json=gyroReversed,proto3" json:"gyro_reversed,omitempty"`
+	// The heel input's span.
+	Heel *PressureSpan `protobuf:"bytes,6,opt,name=heel,proto3" json:"heel,omitempty"`
+	// The metatarsal input's span.
+	Metatarsal *PressureSpan `protobuf:"bytes,7,opt,name=metatarsal,proto3" json:"metatarsal,omitempty"`
+	// The toe input's span.
+	Toe *PressureSpan `protobuf:"bytes,8,opt,name=toe,proto3" json:"toe,omitempty"`
+	// The input that lies under the heel: 0 heel, 1 metatarsal, 2 toe.
+	HeelInput uint32 `protobuf:"varint,9,opt,name=heel_input,json=heelInput,proto3" json:"heel_input,omitempty"`
+	// The usual length of the heel-contact phase, in milliseconds.
+	HeelContactMs float64 `protobuf:"fixed64,10,opt,name=heel_contact_ms,json=heelContactMs,proto3" json:"heel_contact_ms,omitempty"`
+	// The usual length of mid-stance, in milliseconds.
+	MidStanceMs float64 `protobuf:"fixed64,11,opt,name=mid_stance_ms,json=midStanceMs,proto3" json:"mid_stance_ms,omitempty"`
+	// The usual length of the push-off, in milliseconds.
+	PushOffMs float64 `protobuf:"fixed64,12,opt,name=push_off_ms,json=pushOffMs,proto3" json:"push_off_ms,omitempty"`
+	// The usual length of the initial swing, in milliseconds.
+	InitialSwingMs float64 `protobuf:"fixed64,13,opt,name=initial_swing_ms,json=initialSwingMs,proto3" json:"initial_swing_ms,omitempty"`
+	// The usual length of the terminal swing, in milliseconds.
+	TerminalSwingMs float64 `protobuf:"fixed64,14,opt,name=terminal_swing_ms,json=terminalSwingMs,proto3" json:"terminal_swing_ms,omitempty"`
+	unknownFields   protoimpl.UnknownFields
+	sizeCache       protoimpl.SizeCache
+}
+
+func (x *GaitProfile) Reset() {
+	*x = GaitProfile{}
+	mi := &file_ambula_v1_prescription_proto_msgTypes[6]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *GaitProfile) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*GaitProfile) ProtoMessage() {}
+
+func (x *GaitProfile) ProtoReflect() protoreflect.Message {
+	mi := &file_ambula_v1_prescription_proto_msgTypes[6]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use GaitProfile.ProtoReflect.Descriptor instead.
+func (*GaitProfile) Descriptor() ([]byte, []int) {
+	return file_ambula_v1_prescription_proto_rawDescGZIP(), []int{6}
+}
+
+func (x *GaitProfile) GetSwingDps() float64 {
+	if x != nil {
+		return x.SwingDps
+	}
+	return 0
+}
+
+func (x *GaitProfile) GetSwingDegrees() float64 {
+	if x != nil {
+		return x.SwingDegrees
+	}
+	return 0
+}
+
+func (x *GaitProfile) GetPushDps() float64 {
+	if x != nil {
+		return x.PushDps
+	}
+	return 0
+}
+
+func (x *GaitProfile) GetStanceDps() float64 {
+	if x != nil {
+		return x.StanceDps
+	}
+	return 0
+}
+
+func (x *GaitProfile) GetGyroReversed() bool {
+	if x != nil {
+		return x.GyroReversed
+	}
+	return false
+}
+
+func (x *GaitProfile) GetHeel() *PressureSpan {
+	if x != nil {
+		return x.Heel
+	}
+	return nil
+}
+
+func (x *GaitProfile) GetMetatarsal() *PressureSpan {
+	if x != nil {
+		return x.Metatarsal
+	}
+	return nil
+}
+
+func (x *GaitProfile) GetToe() *PressureSpan {
+	if x != nil {
+		return x.Toe
+	}
+	return nil
+}
+
+func (x *GaitProfile) GetHeelInput() uint32 {
+	if x != nil {
+		return x.HeelInput
+	}
+	return 0
+}
+
+func (x *GaitProfile) GetHeelContactMs() float64 {
+	if x != nil {
+		return x.HeelContactMs
+	}
+	return 0
+}
+
+func (x *GaitProfile) GetMidStanceMs() float64 {
+	if x != nil {
+		return x.MidStanceMs
+	}
+	return 0
+}
+
+func (x *GaitProfile) GetPushOffMs() float64 {
+	if x != nil {
+		return x.PushOffMs
+	}
+	return 0
+}
+
+func (x *GaitProfile) GetInitialSwingMs() float64 {
+	if x != nil {
+		return x.InitialSwingMs
+	}
+	return 0
+}
+
+func (x *GaitProfile) GetTerminalSwingMs() float64 {
+	if x != nil {
+		return x.TerminalSwingMs
+	}
+	return 0
+}
+
+// The readings of one pressure, in the insole's own unit. They are equal for one that is missing.
+type PressureSpan struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// The reading in the air.
+	Unloaded float64 `protobuf:"fixed64,1,opt,name=unloaded,proto3" json:"unloaded,omitempty"`
+	// The reading at the usual peak of a stride.
+	Loaded        float64 `protobuf:"fixed64,2,opt,name=loaded,proto3" json:"loaded,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *PressureSpan) Reset() {
+	*x = PressureSpan{}
+	mi := &file_ambula_v1_prescription_proto_msgTypes[7]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *PressureSpan) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*PressureSpan) ProtoMessage() {}
+
+func (x *PressureSpan) ProtoReflect() protoreflect.Message {
+	mi := &file_ambula_v1_prescription_proto_msgTypes[7]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use PressureSpan.ProtoReflect.Descriptor instead.
+func (*PressureSpan) Descriptor() ([]byte, []int) {
+	return file_ambula_v1_prescription_proto_rawDescGZIP(), []int{7}
+}
+
+func (x *PressureSpan) GetUnloaded() float64 {
+	if x != nil {
+		return x.Unloaded
+	}
+	return 0
+}
+
+func (x *PressureSpan) GetLoaded() float64 {
+	if x != nil {
+		return x.Loaded
+	}
+	return 0
+}
+
 var File_ambula_v1_prescription_proto protoreflect.FileDescriptor
 
 const file_ambula_v1_prescription_proto_rawDesc = "" +
@@ -649,7 +885,7 @@ const file_ambula_v1_prescription_proto_rawDesc = "" +
 	"\tDetection\x12)\n" +
 	"\x06method\x18\x01 \x01(\x0e2\x11.ambula.v1.MethodR\x06method\x12+\n" +
 	"\x04legs\x18\x02 \x03(\v2\x17.ambula.v1.LegDetectionR\x04legs\x12,\n" +
-	"\x12longest_dropout_ms\x18\x03 \x01(\x01R\x10longestDropoutMs\"\xf7\x02\n" +
+	"\x12longest_dropout_ms\x18\x03 \x01(\x01R\x10longestDropoutMs\"\xa9\x03\n" +
 	"\fLegDetection\x12#\n" +
 	"\x04side\x18\x01 \x01(\x0e2\x0f.ambula.v1.SideR\x04side\x12\x17\n" +
 	"\x04heel\x18\x02 \x01(\x01H\x00R\x04heel\x88\x01\x01\x12#\n" +
@@ -660,14 +896,40 @@ const file_ambula_v1_prescription_proto_rawDesc = "" +
 	"\x13metatarsal_unloaded\x18\x05 \x01(\x01H\x03R\x12metatarsalUnloaded\x88\x01\x01\x12\x1b\n" +
 	"\tstill_dps\x18\x06 \x01(\x01R\bstillDps\x12\x1b\n" +
 	"\tswing_dps\x18\a \x01(\x01R\bswingDps\x12(\n" +
-	"\x10phase_timeout_ms\x18\b \x01(\x01R\x0ephaseTimeoutMsB\a\n" +
+	"\x10phase_timeout_ms\x18\b \x01(\x01R\x0ephaseTimeoutMs\x120\n" +
+	"\alearned\x18\t \x01(\v2\x16.ambula.v1.GaitProfileR\alearnedB\a\n" +
 	"\x05_heelB\r\n" +
 	"\v_metatarsalB\x10\n" +
 	"\x0e_heel_unloadedB\x16\n" +
-	"\x14_metatarsal_unloaded*2\n" +
+	"\x14_metatarsal_unloaded\"\xa0\x04\n" +
+	"\vGaitProfile\x12\x1b\n" +
+	"\tswing_dps\x18\x01 \x01(\x01R\bswingDps\x12#\n" +
+	"\rswing_degrees\x18\x02 \x01(\x01R\fswingDegrees\x12\x19\n" +
+	"\bpush_dps\x18\x03 \x01(\x01R\apushDps\x12\x1d\n" +
+	"\n" +
+	"stance_dps\x18\x04 \x01(\x01R\tstanceDps\x12#\n" +
+	"\rgyro_reversed\x18\x05 \x01(\bR\fgyroReversed\x12+\n" +
+	"\x04heel\x18\x06 \x01(\v2\x17.ambula.v1.PressureSpanR\x04heel\x127\n" +
+	"\n" +
+	"metatarsal\x18\a \x01(\v2\x17.ambula.v1.PressureSpanR\n" +
+	"metatarsal\x12)\n" +
+	"\x03toe\x18\b \x01(\v2\x17.ambula.v1.PressureSpanR\x03toe\x12\x1d\n" +
+	"\n" +
+	"heel_input\x18\t \x01(\rR\theelInput\x12&\n" +
+	"\x0fheel_contact_ms\x18\n" +
+	" \x01(\x01R\rheelContactMs\x12\"\n" +
+	"\rmid_stance_ms\x18\v \x01(\x01R\vmidStanceMs\x12\x1e\n" +
+	"\vpush_off_ms\x18\f \x01(\x01R\tpushOffMs\x12(\n" +
+	"\x10initial_swing_ms\x18\r \x01(\x01R\x0einitialSwingMs\x12*\n" +
+	"\x11terminal_swing_ms\x18\x0e \x01(\x01R\x0fterminalSwingMs\"B\n" +
+	"\fPressureSpan\x12\x1a\n" +
+	"\bunloaded\x18\x01 \x01(\x01R\bunloaded\x12\x16\n" +
+	"\x06loaded\x18\x02 \x01(\x01R\x06loaded*[\n" +
 	"\x06Method\x12\x16\n" +
 	"\x12METHOD_UNSPECIFIED\x10\x00\x12\x10\n" +
-	"\fMETHOD_PAPER\x10\x01B9Z7github.com/ambula-rehab/ambula/proto/ambula/v1;ambulav1b\x06proto3"
+	"\fMETHOD_PAPER\x10\x01\x12\x13\n" +
+	"\x0fMETHOD_ADAPTIVE\x10\x02\x12\x12\n" +
+	"\x0eMETHOD_OFFLINE\x10\x03B9Z7github.com/ambula-rehab/ambula/proto/ambula/v1;ambulav1b\x06proto3"
 
 var (
 	file_ambula_v1_prescription_proto_rawDescOnce sync.Once
@@ -682,7 +944,7 @@ func file_ambula_v1_prescription_proto_rawDescGZIP() []byte {
 }
 
 var file_ambula_v1_prescription_proto_enumTypes = make([]protoimpl.EnumInfo, 1)
-var file_ambula_v1_prescription_proto_msgTypes = make([]protoimpl.MessageInfo, 6)
+var file_ambula_v1_prescription_proto_msgTypes = make([]protoimpl.MessageInfo, 8)
 var file_ambula_v1_prescription_proto_goTypes = []any{
 	(Method)(0),          // 0: ambula.v1.Method
 	(*Prescription)(nil), // 1: ambula.v1.Prescription
@@ -691,26 +953,32 @@ var file_ambula_v1_prescription_proto_goTypes = []any{
 	(*Moment)(nil),       // 4: ambula.v1.Moment
 	(*Detection)(nil),    // 5: ambula.v1.Detection
 	(*LegDetection)(nil), // 6: ambula.v1.LegDetection
-	(Side)(0),            // 7: ambula.v1.Side
-	(Phase)(0),           // 8: ambula.v1.Phase
+	(*GaitProfile)(nil),  // 7: ambula.v1.GaitProfile
+	(*PressureSpan)(nil), // 8: ambula.v1.PressureSpan
+	(Side)(0),            // 9: ambula.v1.Side
+	(Phase)(0),           // 10: ambula.v1.Phase
 }
 var file_ambula_v1_prescription_proto_depIdxs = []int32{
 	2,  // 0: ambula.v1.Prescription.channels:type_name -> ambula.v1.Channel
 	3,  // 1: ambula.v1.Prescription.pattern:type_name -> ambula.v1.Burst
 	5,  // 2: ambula.v1.Prescription.detection:type_name -> ambula.v1.Detection
-	7,  // 3: ambula.v1.Channel.side:type_name -> ambula.v1.Side
+	9,  // 3: ambula.v1.Channel.side:type_name -> ambula.v1.Side
 	4,  // 4: ambula.v1.Burst.from:type_name -> ambula.v1.Moment
 	4,  // 5: ambula.v1.Burst.until:type_name -> ambula.v1.Moment
-	8,  // 6: ambula.v1.Moment.event:type_name -> ambula.v1.Phase
-	8,  // 7: ambula.v1.Moment.otherwise:type_name -> ambula.v1.Phase
+	10, // 6: ambula.v1.Moment.event:type_name -> ambula.v1.Phase
+	10, // 7: ambula.v1.Moment.otherwise:type_name -> ambula.v1.Phase
 	0,  // 8: ambula.v1.Detection.method:type_name -> ambula.v1.Method
 	6,  // 9: ambula.v1.Detection.legs:type_name -> ambula.v1.LegDetection
-	7,  // 10: ambula.v1.LegDetection.side:type_name -> ambula.v1.Side
-	11, // [11:11] is the sub-list for method output_type
-	11, // [11:11] is the sub-list for method input_type
-	11, // [11:11] is the sub-list for extension type_name
-	11, // [11:11] is the sub-list for extension extendee
-	0,  // [0:11] is the sub-list for field type_name
+	9,  // 10: ambula.v1.LegDetection.side:type_name -> ambula.v1.Side
+	7,  // 11: ambula.v1.LegDetection.learned:type_name -> ambula.v1.GaitProfile
+	8,  // 12: ambula.v1.GaitProfile.heel:type_name -> ambula.v1.PressureSpan
+	8,  // 13: ambula.v1.GaitProfile.metatarsal:type_name -> ambula.v1.PressureSpan
+	8,  // 14: ambula.v1.GaitProfile.toe:type_name -> ambula.v1.PressureSpan
+	15, // [15:15] is the sub-list for method output_type
+	15, // [15:15] is the sub-list for method input_type
+	15, // [15:15] is the sub-list for extension type_name
+	15, // [15:15] is the sub-list for extension extendee
+	0,  // [0:15] is the sub-list for field type_name
 }
 
 func init() { file_ambula_v1_prescription_proto_init() }
@@ -726,7 +994,7 @@ func file_ambula_v1_prescription_proto_init() {
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_ambula_v1_prescription_proto_rawDesc), len(file_ambula_v1_prescription_proto_rawDesc)),
 			NumEnums:      1,
-			NumMessages:   6,
+			NumMessages:   8,
 			NumExtensions: 0,
 			NumServices:   0,
 		},

@@ -1,0 +1,35 @@
+package adaptive
+
+import "time"
+
+const (
+	// longestGap is about the shortest phase: a longer gap could hide one.
+	longestGap = 150 * time.Millisecond
+	// mostRepeats is how many frames in a row may repeat a time. A radio that
+	// delivers in bursts repeats a few; more mean that the clock has stopped.
+	mostRepeats = 10
+)
+
+// clock turns frames' times into steps. All else here counts those steps, in
+// seconds, and so is safe from a clock that jumps.
+type clock struct {
+	last      time.Duration
+	repeats   int
+	isStarted bool
+}
+
+// tick returns the seconds since the last frame, and whether this one follows on from it.
+func (c *clock) tick(now time.Duration) (dt float64, follows bool) {
+	last, wasStarted := c.last, c.isStarted
+	c.last, c.isStarted = now, true
+	if now == last {
+		c.repeats = min(c.repeats, mostRepeats) + 1
+	} else {
+		c.repeats = 0
+	}
+	elapsed := now - last // negative too when it overflows
+	if !wasStarted || now < last || elapsed < 0 || elapsed > longestGap || c.repeats > mostRepeats {
+		return 0, false
+	}
+	return elapsed.Seconds(), true
+}
