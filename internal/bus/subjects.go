@@ -32,6 +32,9 @@ func (s Session) Frames() string { return "ambula.v1.live." + string(s) + ".fram
 // Events is the subject of the session's live GaitEvent messages.
 func (s Session) Events() string { return "ambula.v1.live." + string(s) + ".events" }
 
+// Pulses is the subject of the session's live PulsePeriod messages.
+func (s Session) Pulses() string { return "ambula.v1.live." + string(s) + ".pulses" }
+
 // Clock is the subject on which acquisition answers with a ClockReading.
 func (s Session) Clock() string { return "ambula.v1.clock." + string(s) }
 

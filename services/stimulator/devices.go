@@ -8,13 +8,40 @@ import (
 	"strings"
 
 	"github.com/ambula-rehab/ambula/services/stimulator/internal/device"
+	"github.com/ambula-rehab/ambula/services/stimulator/internal/emulator"
 	"github.com/ambula-rehab/ambula/services/stimulator/internal/gateway"
+	"github.com/ambula-rehab/ambula/services/stimulator/internal/motimove"
+	"github.com/ambula-rehab/ambula/services/stimulator/internal/rehastim"
+	"github.com/ambula-rehab/ambula/services/stimulator/internal/sciencemode"
 )
 
 // Emulated names the stimulator that exists only in software.
 const Emulated = "emulated"
 
-var models = []device.Model{device.Emulated}
+// model is a kind of stimulator and, if it has a port, its emulator.
+type model struct {
+	device.Model
+	emulator emulator.Model
+}
+
+var models = []model{
+	{Model: device.Emulated},
+	{motimove.Driver.Model(), motimove.Emulated},
+	{rehastim.Driver.Model(), rehastim.Emulated},
+	{sciencemode.RehaMove3.Model(), sciencemode.EmulatedRehaMove3},
+	{sciencemode.P24.Model(), sciencemode.EmulatedP24},
+}
+
+func findModel(name string) (model, error) {
+	var names []string
+	for _, m := range models {
+		if strings.EqualFold(m.Name, name) {
+			return m, nil
+		}
+		names = append(names, m.Name)
+	}
+	return model{}, fmt.Errorf("there is no model %q; use one of %s", name, strings.Join(names, ", "))
+}
 
 var deviceForm = regexp.MustCompile(`^(?:([A-Za-z0-9_-]{1,64})=)?([A-Za-z0-9]+)(?::(.+))?$`)
 
@@ -47,22 +74,17 @@ func parseDevice(text string) (gateway.Device, error) {
 	if parts == nil {
 		return gateway.Device{}, errors.New("write it as MODEL:PORT or ID=MODEL:PORT")
 	}
-	id, name, port := parts[1], strings.ToLower(parts[2]), parts[3]
-	i := slices.IndexFunc(models, func(m device.Model) bool { return m.Name == name })
-	if i < 0 {
-		var names []string
-		for _, m := range models {
-			names = append(names, m.Name)
-		}
-		return gateway.Device{}, fmt.Errorf("there is no model %q; use one of %s", name, strings.Join(names, ", "))
-	}
+	id, port := parts[1], parts[3]
+	m, err := findModel(parts[2])
 	switch {
-	case models[i].IsEmulated && port != "":
+	case err != nil:
+		return gateway.Device{}, err
+	case m.IsEmulated && port != "":
 		return gateway.Device{}, errors.New("an emulated stimulator has no port; leave it out")
-	case !models[i].IsEmulated && port == "":
-		return gateway.Device{}, fmt.Errorf("name its serial port, as in %s:/dev/ttyUSB0", name)
+	case !m.IsEmulated && port == "":
+		return gateway.Device{}, fmt.Errorf("name its serial port, as in %s:/dev/ttyUSB0", m.Name)
 	case id == "":
-		id = name
+		id = m.Name
 	}
-	return gateway.Device{ID: id, Model: models[i], Port: port}, nil
+	return gateway.Device{ID: id, Model: m.Model, Port: port}, nil
 }

@@ -31,7 +31,10 @@ func (c Config) Run(ctx context.Context, h *host.Host) error {
 		return err
 	}
 	defer recorder.Close()
-	server := gateway.New(h, recorder, devices)
+	server, err := gateway.New(h, recorder, devices)
+	if err != nil {
+		return err
+	}
 	defer server.Close()
 	h.Serve(ctx, func(r grpc.ServiceRegistrar) { pb.RegisterStimulatorServiceServer(r, server) })
 	return nil

@@ -126,6 +126,7 @@ func (g *Guard) Test(now, issued time.Duration, channel int, current stim.Millia
 	}
 	if !isHeld {
 		g.train.silence()
+		g.train.channels[i].isSpent = false // the caller let go, even if no Tick saw it
 	}
 	isNew = !isHeld || channel != g.test.channel || current != g.test.current
 	g.test = testBurst{channel: channel, current: current, issued: issued, until: until}

@@ -162,6 +162,8 @@ func (g *Guard) notArmed() error {
 type Output struct {
 	// Pulses go to the device now, or never. The next Tick reuses the slice.
 	Pulses []stim.Pulse
+	// Period is the time between pulses just now.
+	Period time.Duration
 	// Next is when to tick again, unless a command comes first.
 	Next time.Duration
 	// Dropped counts the periods whose pulses were too late to give.

@@ -97,7 +97,7 @@ func (t *train) tick(now time.Duration, limits stim.Limits, d demand) Output {
 		t.due = now // a burst starts at once, not at the grid's next point
 	}
 	// Late pulses are dropped, never caught up.
-	out := Output{Dropped: int((now - t.due + period/2) / period)}
+	out := Output{Period: period, Dropped: int((now - t.due + period/2) / period)}
 	if t.due += time.Duration(out.Dropped) * period; now < t.due {
 		out.Next = t.due
 		return out

@@ -148,7 +148,7 @@ type Device struct {
 	Cause string `protobuf:"bytes,6,opt,name=cause,proto3" json:"cause,omitempty"`
 	// The session that it was last armed for.
 	SessionId string `protobuf:"bytes,7,opt,name=session_id,json=sessionId,proto3" json:"session_id,omitempty"`
-	// Arm and Change must quote this. Every arming, change, stop and restart
+	// Arm and Change must quote this. Every arming, change, stop, fault and restart
 	// replaces it, so a request that was held up cannot undo a later one.
 	Revision string `protobuf:"bytes,8,opt,name=revision,proto3" json:"revision,omitempty"`
 	// The gateway's clock, in nanoseconds. It never steps, and is near Unix time.
@@ -1494,11 +1494,97 @@ func (x *StopResponse) GetDevices() []*Device {
 	return nil
 }
 
+// The pulses of one period, as the gateway publishes them on core NATS, on
+// ambula.v1.live.SESSION.pulses, just after the device was sent them. They are
+// for showing and marking, and may be lost; the recording has them all.
+type PulsePeriod struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// The stimulator.
+	DeviceId string `protobuf:"bytes,1,opt,name=device_id,json=deviceId,proto3" json:"device_id,omitempty"`
+	// Counts the periods with pulses since arming, from 1. A gap shows a loss.
+	Sequence uint64 `protobuf:"varint,2,opt,name=sequence,proto3" json:"sequence,omitempty"`
+	// When they were sent, in nanoseconds on the gateway's clock. It never steps,
+	// and is near Unix time.
+	ClockNs int64 `protobuf:"varint,3,opt,name=clock_ns,json=clockNs,proto3" json:"clock_ns,omitempty"`
+	// The same moment, in nanoseconds on the sensor's clock. Before a controller's
+	// first command, it counts from arming.
+	SensorTimeNs int64 `protobuf:"varint,4,opt,name=sensor_time_ns,json=sensorTimeNs,proto3" json:"sensor_time_ns,omitempty"`
+	// One for each channel that got a pulse.
+	Pulses        []*Pulse `protobuf:"bytes,5,rep,name=pulses,proto3" json:"pulses,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *PulsePeriod) Reset() {
+	*x = PulsePeriod{}
+	mi := &file_ambula_v1_stimulator_proto_msgTypes[20]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *PulsePeriod) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*PulsePeriod) ProtoMessage() {}
+
+func (x *PulsePeriod) ProtoReflect() protoreflect.Message {
+	mi := &file_ambula_v1_stimulator_proto_msgTypes[20]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use PulsePeriod.ProtoReflect.Descriptor instead.
+func (*PulsePeriod) Descriptor() ([]byte, []int) {
+	return file_ambula_v1_stimulator_proto_rawDescGZIP(), []int{20}
+}
+
+func (x *PulsePeriod) GetDeviceId() string {
+	if x != nil {
+		return x.DeviceId
+	}
+	return ""
+}
+
+func (x *PulsePeriod) GetSequence() uint64 {
+	if x != nil {
+		return x.Sequence
+	}
+	return 0
+}
+
+func (x *PulsePeriod) GetClockNs() int64 {
+	if x != nil {
+		return x.ClockNs
+	}
+	return 0
+}
+
+func (x *PulsePeriod) GetSensorTimeNs() int64 {
+	if x != nil {
+		return x.SensorTimeNs
+	}
+	return 0
+}
+
+func (x *PulsePeriod) GetPulses() []*Pulse {
+	if x != nil {
+		return x.Pulses
+	}
+	return nil
+}
+
 var File_ambula_v1_stimulator_proto protoreflect.FileDescriptor
 
 const file_ambula_v1_stimulator_proto_rawDesc = "" +
 	"\n" +
-	"\x1aambula/v1/stimulator.proto\x12\tambula.v1\x1a\x14ambula/v1/gait.proto\x1a\x1cambula/v1/prescription.proto\"\xdd\x02\n" +
+	"\x1aambula/v1/stimulator.proto\x12\tambula.v1\x1a\x14ambula/v1/gait.proto\x1a\x1cambula/v1/prescription.proto\x1a\x19ambula/v1/recording.proto\"\xdd\x02\n" +
 	"\x06Device\x12\x1b\n" +
 	"\tdevice_id\x18\x01 \x01(\tR\bdeviceId\x12\x14\n" +
 	"\x05model\x18\x02 \x01(\tR\x05model\x12\x1a\n" +
@@ -1592,7 +1678,13 @@ const file_ambula_v1_stimulator_proto_rawDesc = "" +
 	"\boperator\x18\x02 \x01(\tR\boperator\x12\x16\n" +
 	"\x06reason\x18\x03 \x01(\tR\x06reason\";\n" +
 	"\fStopResponse\x12+\n" +
-	"\adevices\x18\x01 \x03(\v2\x11.ambula.v1.DeviceR\adevices*x\n" +
+	"\adevices\x18\x01 \x03(\v2\x11.ambula.v1.DeviceR\adevices\"\xb1\x01\n" +
+	"\vPulsePeriod\x12\x1b\n" +
+	"\tdevice_id\x18\x01 \x01(\tR\bdeviceId\x12\x1a\n" +
+	"\bsequence\x18\x02 \x01(\x04R\bsequence\x12\x19\n" +
+	"\bclock_ns\x18\x03 \x01(\x03R\aclockNs\x12$\n" +
+	"\x0esensor_time_ns\x18\x04 \x01(\x03R\fsensorTimeNs\x12(\n" +
+	"\x06pulses\x18\x05 \x03(\v2\x10.ambula.v1.PulseR\x06pulses*x\n" +
 	"\vDeviceState\x12\x1c\n" +
 	"\x18DEVICE_STATE_UNSPECIFIED\x10\x00\x12\x19\n" +
 	"\x15DEVICE_STATE_DISARMED\x10\x01\x12\x16\n" +
@@ -1625,7 +1717,7 @@ func file_ambula_v1_stimulator_proto_rawDescGZIP() []byte {
 }
 
 var file_ambula_v1_stimulator_proto_enumTypes = make([]protoimpl.EnumInfo, 2)
-var file_ambula_v1_stimulator_proto_msgTypes = make([]protoimpl.MessageInfo, 20)
+var file_ambula_v1_stimulator_proto_msgTypes = make([]protoimpl.MessageInfo, 21)
 var file_ambula_v1_stimulator_proto_goTypes = []any{
 	(DeviceState)(0),            // 0: ambula.v1.DeviceState
 	(Hold)(0),                   // 1: ambula.v1.Hold
@@ -1649,47 +1741,50 @@ var file_ambula_v1_stimulator_proto_goTypes = []any{
 	(*DisarmResponse)(nil),      // 19: ambula.v1.DisarmResponse
 	(*StopRequest)(nil),         // 20: ambula.v1.StopRequest
 	(*StopResponse)(nil),        // 21: ambula.v1.StopResponse
-	(*Prescription)(nil),        // 22: ambula.v1.Prescription
-	(Origin)(0),                 // 23: ambula.v1.Origin
+	(*PulsePeriod)(nil),         // 22: ambula.v1.PulsePeriod
+	(*Prescription)(nil),        // 23: ambula.v1.Prescription
+	(Origin)(0),                 // 24: ambula.v1.Origin
+	(*Pulse)(nil),               // 25: ambula.v1.Pulse
 }
 var file_ambula_v1_stimulator_proto_depIdxs = []int32{
 	3,  // 0: ambula.v1.Device.limits:type_name -> ambula.v1.DeviceLimits
 	0,  // 1: ambula.v1.Device.state:type_name -> ambula.v1.DeviceState
 	2,  // 2: ambula.v1.ListDevicesResponse.devices:type_name -> ambula.v1.Device
 	2,  // 3: ambula.v1.GetDeviceResponse.device:type_name -> ambula.v1.Device
-	22, // 4: ambula.v1.ArmRequest.prescription:type_name -> ambula.v1.Prescription
-	23, // 5: ambula.v1.ArmRequest.origin:type_name -> ambula.v1.Origin
+	23, // 4: ambula.v1.ArmRequest.prescription:type_name -> ambula.v1.Prescription
+	24, // 5: ambula.v1.ArmRequest.origin:type_name -> ambula.v1.Origin
 	2,  // 6: ambula.v1.ArmResponse.device:type_name -> ambula.v1.Device
-	22, // 7: ambula.v1.ChangeRequest.prescription:type_name -> ambula.v1.Prescription
+	23, // 7: ambula.v1.ChangeRequest.prescription:type_name -> ambula.v1.Prescription
 	2,  // 8: ambula.v1.ChangeResponse.device:type_name -> ambula.v1.Device
 	2,  // 9: ambula.v1.TestChannelResponse.device:type_name -> ambula.v1.Device
 	15, // 10: ambula.v1.ControlRequest.attach:type_name -> ambula.v1.Attach
 	16, // 11: ambula.v1.ControlRequest.command:type_name -> ambula.v1.Command
 	1,  // 12: ambula.v1.Command.hold:type_name -> ambula.v1.Hold
-	23, // 13: ambula.v1.Command.origin:type_name -> ambula.v1.Origin
+	24, // 13: ambula.v1.Command.origin:type_name -> ambula.v1.Origin
 	2,  // 14: ambula.v1.DisarmResponse.device:type_name -> ambula.v1.Device
 	2,  // 15: ambula.v1.StopResponse.devices:type_name -> ambula.v1.Device
-	4,  // 16: ambula.v1.StimulatorService.ListDevices:input_type -> ambula.v1.ListDevicesRequest
-	6,  // 17: ambula.v1.StimulatorService.GetDevice:input_type -> ambula.v1.GetDeviceRequest
-	8,  // 18: ambula.v1.StimulatorService.Arm:input_type -> ambula.v1.ArmRequest
-	10, // 19: ambula.v1.StimulatorService.Change:input_type -> ambula.v1.ChangeRequest
-	12, // 20: ambula.v1.StimulatorService.TestChannel:input_type -> ambula.v1.TestChannelRequest
-	14, // 21: ambula.v1.StimulatorService.Control:input_type -> ambula.v1.ControlRequest
-	18, // 22: ambula.v1.StimulatorService.Disarm:input_type -> ambula.v1.DisarmRequest
-	20, // 23: ambula.v1.StimulatorService.Stop:input_type -> ambula.v1.StopRequest
-	5,  // 24: ambula.v1.StimulatorService.ListDevices:output_type -> ambula.v1.ListDevicesResponse
-	7,  // 25: ambula.v1.StimulatorService.GetDevice:output_type -> ambula.v1.GetDeviceResponse
-	9,  // 26: ambula.v1.StimulatorService.Arm:output_type -> ambula.v1.ArmResponse
-	11, // 27: ambula.v1.StimulatorService.Change:output_type -> ambula.v1.ChangeResponse
-	13, // 28: ambula.v1.StimulatorService.TestChannel:output_type -> ambula.v1.TestChannelResponse
-	17, // 29: ambula.v1.StimulatorService.Control:output_type -> ambula.v1.ControlResponse
-	19, // 30: ambula.v1.StimulatorService.Disarm:output_type -> ambula.v1.DisarmResponse
-	21, // 31: ambula.v1.StimulatorService.Stop:output_type -> ambula.v1.StopResponse
-	24, // [24:32] is the sub-list for method output_type
-	16, // [16:24] is the sub-list for method input_type
-	16, // [16:16] is the sub-list for extension type_name
-	16, // [16:16] is the sub-list for extension extendee
-	0,  // [0:16] is the sub-list for field type_name
+	25, // 16: ambula.v1.PulsePeriod.pulses:type_name -> ambula.v1.Pulse
+	4,  // 17: ambula.v1.StimulatorService.ListDevices:input_type -> ambula.v1.ListDevicesRequest
+	6,  // 18: ambula.v1.StimulatorService.GetDevice:input_type -> ambula.v1.GetDeviceRequest
+	8,  // 19: ambula.v1.StimulatorService.Arm:input_type -> ambula.v1.ArmRequest
+	10, // 20: ambula.v1.StimulatorService.Change:input_type -> ambula.v1.ChangeRequest
+	12, // 21: ambula.v1.StimulatorService.TestChannel:input_type -> ambula.v1.TestChannelRequest
+	14, // 22: ambula.v1.StimulatorService.Control:input_type -> ambula.v1.ControlRequest
+	18, // 23: ambula.v1.StimulatorService.Disarm:input_type -> ambula.v1.DisarmRequest
+	20, // 24: ambula.v1.StimulatorService.Stop:input_type -> ambula.v1.StopRequest
+	5,  // 25: ambula.v1.StimulatorService.ListDevices:output_type -> ambula.v1.ListDevicesResponse
+	7,  // 26: ambula.v1.StimulatorService.GetDevice:output_type -> ambula.v1.GetDeviceResponse
+	9,  // 27: ambula.v1.StimulatorService.Arm:output_type -> ambula.v1.ArmResponse
+	11, // 28: ambula.v1.StimulatorService.Change:output_type -> ambula.v1.ChangeResponse
+	13, // 29: ambula.v1.StimulatorService.TestChannel:output_type -> ambula.v1.TestChannelResponse
+	17, // 30: ambula.v1.StimulatorService.Control:output_type -> ambula.v1.ControlResponse
+	19, // 31: ambula.v1.StimulatorService.Disarm:output_type -> ambula.v1.DisarmResponse
+	21, // 32: ambula.v1.StimulatorService.Stop:output_type -> ambula.v1.StopResponse
+	25, // [25:33] is the sub-list for method output_type
+	17, // [17:25] is the sub-list for method input_type
+	17, // [17:17] is the sub-list for extension type_name
+	17, // [17:17] is the sub-list for extension extendee
+	0,  // [0:17] is the sub-list for field type_name
 }
 
 func init() { file_ambula_v1_stimulator_proto_init() }
@@ -1699,6 +1794,7 @@ func file_ambula_v1_stimulator_proto_init() {
 	}
 	file_ambula_v1_gait_proto_init()
 	file_ambula_v1_prescription_proto_init()
+	file_ambula_v1_recording_proto_init()
 	file_ambula_v1_stimulator_proto_msgTypes[12].OneofWrappers = []any{
 		(*ControlRequest_Attach)(nil),
 		(*ControlRequest_Command)(nil),
@@ -1709,7 +1805,7 @@ func file_ambula_v1_stimulator_proto_init() {
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_ambula_v1_stimulator_proto_rawDesc), len(file_ambula_v1_stimulator_proto_rawDesc)),
 			NumEnums:      2,
-			NumMessages:   20,
+			NumMessages:   21,
 			NumExtensions: 0,
 			NumServices:   1,
 		},

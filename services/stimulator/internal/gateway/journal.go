@@ -11,12 +11,18 @@ import (
 	"google.golang.org/protobuf/proto"
 	"google.golang.org/protobuf/types/known/timestamppb"
 
+	"github.com/ambula-rehab/ambula/internal/bus"
+	"github.com/ambula-rehab/ambula/internal/clock"
 	"github.com/ambula-rehab/ambula/internal/record"
 	"github.com/ambula-rehab/ambula/internal/stim"
 	"github.com/ambula-rehab/ambula/internal/stim/guard"
 	"github.com/ambula-rehab/ambula/internal/wire"
 	pb "github.com/ambula-rehab/ambula/proto/ambula/v1"
 )
+
+// OwnJournal stands in for a session in the recording of what happens outside
+// an arming: a stop of a device that is not armed, and a device that will not open.
+const OwnJournal bus.Session = "_gateway"
 
 const (
 	gatewayName  = "gateway"
@@ -32,17 +38,22 @@ func sign(operator, reason string) signature {
 	return signature{cmp.Or(cut(operator), "an unnamed caller"), cmp.Or(cut(reason), "no reason given")}
 }
 
+func (st *station) event(kind pb.DeviceEventKind, who signature) *pb.DeviceEvent {
+	return &pb.DeviceEvent{Time: timestamppb.Now(), DeviceId: st.ID, Kind: kind, Operator: who.operator, Reason: strings.ToValidUTF8(who.reason, "?")}
+}
+
+func addEvent(track *record.Track, event *pb.DeviceEvent) {
+	track.Add(proto.Size(event), func(c *pb.Chunk) { c.DeviceEvents = append(c.DeviceEvents, event) })
+}
+
 // journal records an event with the charge so far. The station's mutex is held.
 func (r *run) journal(kind pb.DeviceEventKind, who signature) {
-	event := &pb.DeviceEvent{
-		Time: timestamppb.Now(), DeviceId: r.ID, Kind: kind,
-		Operator: who.operator, Reason: strings.ToValidUTF8(who.reason, "?"),
-		ChargeUc: slices.Clone(r.chargeUC[:r.Model.Limits.Channels]),
-	}
+	event := r.event(kind, who)
+	event.ChargeUc = slices.Clone(r.chargeUC[:r.Model.Limits.Channels])
 	if kind == pb.DeviceEventKind_DEVICE_EVENT_KIND_ARMED || kind == pb.DeviceEventKind_DEVICE_EVENT_KIND_CHANGED {
 		event.Prescription = wire.Prescription(r.prescription)
 	}
-	r.track.Add(proto.Size(event), func(c *pb.Chunk) { c.DeviceEvents = append(c.DeviceEvents, event) })
+	addEvent(r.track, event)
 }
 
 // noteLatency records one command's latency. Clocks that disagree can make it negative.
@@ -68,6 +79,7 @@ func (r *run) noteOutput(now time.Duration, out guard.Output) {
 		r.metrics.lapses.Add(1)
 		r.track.Notice(&pb.Notice{TimeNs: int64(at), Text: "a burst ended because the commands for it stopped coming"})
 	}
+	period := &pb.PulsePeriod{DeviceId: r.ID, ClockNs: int64(now), SensorTimeNs: int64(at)}
 	clear(r.currents[:])
 	r.currentsUntil = out.Next + stim.Period(r.prescription.FrequencyHz)/2
 	for _, c := range r.prescription.Channels {
@@ -85,5 +97,22 @@ func (r *run) noteOutput(now time.Duration, out guard.Output) {
 		r.currents[c.Number-1] = float64(p.Current)
 		pulse := wire.Pulse(stim.Delivered{Pulse: p, Time: at, Muscle: c.Muscle, Side: c.Side})
 		r.track.Add(record.EntryBytes, func(chunk *pb.Chunk) { chunk.Pulses = append(chunk.Pulses, pulse) })
+		period.Pulses = append(period.Pulses, pulse)
+	}
+	if len(period.Pulses) > 0 {
+		r.periodsGiven++
+		period.Sequence = r.periodsGiven
+		r.live.offer(r.subject, period)
+	}
+}
+
+// noteSlowLink tells the therapist if the device often held pulses up, for the
+// muscles then got a lower frequency than prescribed. The station's mutex is held.
+func (r *run) noteSlowLink() {
+	// A device that falls silent leaves out up to this many before its fault, which says enough.
+	const beforeFault, oneIn = 25, 20
+	if all := r.periodsGiven + r.periodsBusy; r.periodsBusy > max(beforeFault, all/oneIn) {
+		text := fmt.Sprintf("%d of %d pulse periods were left out because the stimulator had not yet answered; set its port's latency timer to 1 ms, or lower the frequency", r.periodsBusy, all)
+		r.track.Notice(&pb.Notice{TimeNs: int64(clock.Now() + r.sensorOffset), Text: text})
 	}
 }

@@ -1,6 +1,7 @@
 package gateway
 
 import (
+	"errors"
 	"time"
 
 	"github.com/ambula-rehab/ambula/internal/clock"
@@ -16,6 +17,7 @@ import (
 type run struct {
 	*station
 	session string
+	subject string // of its live pulses
 	device  device.Device
 	track   *record.Track
 	woken   chan struct{}
@@ -29,7 +31,13 @@ type run struct {
 	currentsUntil time.Duration
 	ending        *ending // nil if the guard or the device ended it
 	earlyFault    error   // one that came before the run began
+	offFault      string  // set if the device may still be on
+	periodsGiven  uint64
+
+	periodsBusy uint64 // the run's goroutine alone uses it
 }
+
+const notConfirmedOff = "the stimulator did not confirm that it is off, so switch it off by hand"
 
 type ending struct {
 	kind pb.DeviceEventKind
@@ -74,7 +82,11 @@ func (r *run) pulse() {
 			return
 		}
 		if len(out.Pulses) > 0 {
-			if err := r.device.Fire(out.Pulses); err != nil {
+			if err := r.device.Fire(out.Pulses, out.Period); errors.Is(err, device.ErrBusy) {
+				out.Pulses = nil
+				r.periodsBusy++
+				r.metrics.busy.Add(1)
+			} else if err != nil {
 				r.fault(err)
 				return
 			}
@@ -85,8 +97,6 @@ func (r *run) pulse() {
 }
 
 func (r *run) turnOff() {
-	offErr := r.device.Close()
-
 	r.mu.Lock()
 	_, cause := r.guard.State()
 	end := ending{pb.DeviceEventKind_DEVICE_EVENT_KIND_FAULT, signature{gatewayName, cause}}
@@ -94,12 +104,17 @@ func (r *run) turnOff() {
 		end = *r.ending
 	}
 	r.journal(end.kind, end.who)
-	if offErr != nil {
-		cause := "the stimulator did not confirm that it is off (" + offErr.Error() + "); switch it off by hand"
-		r.guard.Latch(cause)
-		r.journal(pb.DeviceEventKind_DEVICE_EVENT_KIND_FAULT, signature{gatewayName, cause})
-	}
+	r.noteSlowLink()
 	r.mu.Unlock()
+
+	if err := r.device.Close(); err != nil {
+		r.log.Error(notConfirmedOff, "error", err)
+		r.mu.Lock()
+		r.offFault = notConfirmedOff
+		r.guard.Latch(err.Error())
+		r.journal(pb.DeviceEventKind_DEVICE_EVENT_KIND_FAULT, signature{gatewayName, notConfirmedOff + " (" + err.Error() + ")"})
+		r.mu.Unlock()
+	}
 
 	r.metrics.ended[end.kind].Add(1)
 	r.log.Info("output ended", "session", r.session, "operator", end.who.operator, "reason", end.who.reason)

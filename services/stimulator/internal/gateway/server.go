@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"sync"
 	"time"
 
 	"google.golang.org/grpc/codes"
@@ -29,30 +30,42 @@ type Device struct {
 // Server is the StimulatorService.
 type Server struct {
 	pb.UnimplementedStimulatorServiceServer
+	*shared
 	stations []*station
 }
 
+// shared is what a gateway's stations have in common.
+type shared struct {
+	recorder *record.Recorder
+	metrics  *metrics
+	live     *livePulses
+	// ownTrack takes the events that belong to no arming.
+	ownTrack *record.Track
+}
+
 // New returns a gateway whose devices are all disarmed.
-func New(h *host.Host, recorder *record.Recorder, devices []Device) *Server {
-	s := &Server{}
-	metrics := newMetrics(h.Metrics)
-	for _, d := range devices {
-		s.stations = append(s.stations, newStation(d, recorder, metrics, h.Log.With("device", d.ID)))
+func New(h *host.Host, recorder *record.Recorder, devices []Device) (*Server, error) {
+	ownTrack, err := recorder.NewTrack(OwnJournal)
+	if err != nil {
+		return nil, err
 	}
-	return s
+	metrics := newMetrics(h.Metrics)
+	s := &Server{shared: &shared{recorder, metrics, startLivePulses(h.Live.Publish, metrics.unpublished.Add), ownTrack}}
+	for _, d := range devices {
+		s.stations = append(s.stations, newStation(d, s.shared, h.Log.With("device", d.ID)))
+	}
+	return s, nil
 }
 
 // Close ends all output for good, and returns when every device is off.
 func (s *Server) Close() {
-	var runs []*run
+	var closing sync.WaitGroup
 	for _, st := range s.stations {
-		runs = append(runs, st.close())
+		closing.Go(st.close)
 	}
-	for _, r := range runs {
-		if r != nil {
-			<-r.done
-		}
-	}
+	closing.Wait()
+	s.live.close()
+	s.ownTrack.Close()
 }
 
 func (s *Server) station(id string) (*station, error) {
@@ -96,7 +109,11 @@ func (s *Server) Arm(ctx context.Context, r *pb.ArmRequest) (*pb.ArmResponse, er
 		Session: string(session), Prescription: wire.ToPrescription(r.GetPrescription()),
 		Origin: wire.ToOrigin(r.GetOrigin()), NoPatient: r.GetNoPatient(),
 	}
-	if err := st.arm(ctx, r.GetRevision(), arming, sign(r.GetOperator(), r.GetReason())); err != nil {
+	who := sign(r.GetOperator(), r.GetReason())
+	if arming.NoPatient {
+		who.reason += " (no patient connected)"
+	}
+	if err := st.arm(ctx, r.GetRevision(), arming, who); err != nil {
 		return nil, toStatus(err)
 	}
 	return &pb.ArmResponse{Device: st.describe()}, nil
@@ -157,7 +174,6 @@ func (s *Server) Stop(_ context.Context, r *pb.StopRequest) (*pb.StopResponse, e
 	}
 	response := &pb.StopResponse{}
 	for _, st := range stations {
-		// Logged here too, because a device that was not armed has no journal.
 		st.log.Warn("emergency stop", "operator", who.operator, "reason", who.reason)
 		response.Devices = append(response.Devices, st.describe())
 	}

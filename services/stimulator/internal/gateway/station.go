@@ -1,6 +1,7 @@
 package gateway
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -11,10 +12,8 @@ import (
 
 	"github.com/ambula-rehab/ambula/internal/bus"
 	"github.com/ambula-rehab/ambula/internal/clock"
-	"github.com/ambula-rehab/ambula/internal/record"
 	"github.com/ambula-rehab/ambula/internal/stim"
 	"github.com/ambula-rehab/ambula/internal/stim/guard"
-	"github.com/ambula-rehab/ambula/internal/wire"
 	pb "github.com/ambula-rehab/ambula/proto/ambula/v1"
 	"github.com/ambula-rehab/ambula/services/stimulator/internal/device"
 )
@@ -29,34 +28,44 @@ var (
 // station is one stimulator and its guard.
 type station struct {
 	Device
-	recorder *record.Recorder
-	metrics  *metrics
-	log      *slog.Logger
+	*shared
+	log *slog.Logger
 
-	// arming lets one Arm at a time talk to the device. Nothing else takes it.
+	// arming lets one Arm at a time talk to the device. No stop takes it.
 	arming sync.Mutex
 
 	// mu guards the fields below and those of the run. It is never held over
 	// I/O, so a stop never waits.
 	mu       sync.Mutex
 	guard    *guard.Guard
-	revision string
-	run      *run // the latest; nil before the first
+	edition  string // new with each arming, change and stop
+	run      *run   // the latest; nil before the first
 	isClosed bool
+	// abortOpen ends the wait for a device that is being opened.
+	abortOpen context.CancelCauseFunc
 }
 
-func newStation(d Device, recorder *record.Recorder, m *metrics, log *slog.Logger) *station {
+func newStation(d Device, s *shared, log *slog.Logger) *station {
 	return &station{
-		Device: d, recorder: recorder, metrics: m, log: log,
-		guard: guard.New(d.Model.Limits, !d.Model.IsEmulated), revision: bus.NewID(),
+		Device: d, shared: s, log: log, abortOpen: func(error) {},
+		guard: guard.New(d.Model.Limits, !d.Model.IsEmulated), edition: bus.NewID(),
 	}
+}
+
+// revision includes the state, because the guard latches by itself. The mutex is held.
+func (st *station) revision() string {
+	state, _ := st.guard.State()
+	return fmt.Sprint(st.edition, state)
 }
 
 func (st *station) arm(ctx context.Context, revision string, a guard.Arming, who signature) error {
 	st.arming.Lock()
 	defer st.arming.Unlock()
+	ctx, abort := context.WithCancelCause(ctx)
+	defer abort(nil)
 	st.mu.Lock()
 	last, err := st.run, st.mayArm(revision, a)
+	st.abortOpen = abort
 	st.mu.Unlock()
 	if err != nil {
 		return err
@@ -66,6 +75,7 @@ func (st *station) arm(ctx context.Context, revision string, a guard.Arming, who
 	}
 
 	r := &run{station: st, prescription: a.Prescription, session: a.Session, woken: make(chan struct{}, 1), done: make(chan struct{})}
+	r.subject = bus.Session(a.Session).Pulses()
 	setup := device.Setup{Port: st.Port, OnFault: r.fault}
 	for _, c := range a.Prescription.Channels {
 		setup.Channels = append(setup.Channels, c.Number)
@@ -74,12 +84,16 @@ func (st *station) arm(ctx context.Context, revision string, a guard.Arming, who
 	ctx, cancel := context.WithTimeout(ctx, openTimeout)
 	defer cancel()
 	if r.device, err = st.Model.Open(ctx, setup); err != nil {
+		if ctx.Err() != nil {
+			return context.Cause(ctx)
+		}
+		addEvent(st.ownTrack, st.event(pb.DeviceEventKind_DEVICE_EVENT_KIND_FAULT, signature{who.operator, "arming failed: " + err.Error()}))
 		return err
 	}
 	if r.track, err = st.recorder.NewTrack(bus.Session(a.Session)); err != nil {
 		return errors.Join(err, r.device.Close())
 	}
-	if err := st.begin(r, revision, a, who); err != nil {
+	if err := st.begin(ctx, r, revision, a, who); err != nil {
 		defer r.track.Close()
 		return errors.Join(err, r.device.Close())
 	}
@@ -87,18 +101,19 @@ func (st *station) arm(ctx context.Context, revision string, a guard.Arming, who
 	return nil
 }
 
-// begin checks again, because a stop or a fault may have come while the device was opening.
-func (st *station) begin(r *run, revision string, a guard.Arming, who signature) error {
+// begin checks again, because a stop or a fault may have come while the device was
+// opening, or the caller may have given up, and would not know that it is armed.
+func (st *station) begin(ctx context.Context, r *run, revision string, a guard.Arming, who signature) error {
 	st.mu.Lock()
 	defer st.mu.Unlock()
-	if err := errors.Join(st.mayArm(revision, a), r.earlyFault); err != nil {
+	if err := cmp.Or(st.mayArm(revision, a), r.earlyFault, ctx.Err()); err != nil {
 		return err
 	}
 	now := clock.Now()
 	if err := st.guard.Arm(now, a); err != nil {
 		return err
 	}
-	st.run, st.revision, r.sensorOffset = r, bus.NewID(), -now
+	st.run, st.edition, r.sensorOffset = r, bus.NewID(), -now
 	r.journal(pb.DeviceEventKind_DEVICE_EVENT_KIND_ARMED, who)
 	go r.pulse()
 	return nil
@@ -108,7 +123,7 @@ func (st *station) mayArm(revision string, a guard.Arming) error {
 	if st.isClosed {
 		return errClosed
 	}
-	if revision != st.revision {
+	if revision != st.revision() {
 		return errOldRevision
 	}
 	return st.guard.CanArm(a)
@@ -117,13 +132,13 @@ func (st *station) mayArm(revision string, a guard.Arming) error {
 func (st *station) change(revision string, p stim.Prescription, who signature) error {
 	st.mu.Lock()
 	defer st.mu.Unlock()
-	if revision != st.revision {
+	if revision != st.revision() {
 		return errOldRevision
 	}
 	if err := st.guard.Change(p); err != nil {
 		return err
 	}
-	st.revision, st.run.prescription = bus.NewID(), p
+	st.edition, st.run.prescription = bus.NewID(), p
 	st.run.journal(pb.DeviceEventKind_DEVICE_EVENT_KIND_CHANGED, who)
 	return nil
 }
@@ -144,10 +159,13 @@ func (st *station) test(issued time.Duration, channel int, current stim.Milliamp
 func (st *station) end(kind pb.DeviceEventKind, who signature) *run {
 	st.mu.Lock()
 	defer st.mu.Unlock()
-	st.revision = bus.NewID()
+	st.edition = bus.NewID()
+	st.abortOpen(errOldRevision)
 	if state, _ := st.guard.State(); state == guard.Armed {
 		st.run.ending = &ending{kind, who}
 		st.run.wake()
+	} else if kind == pb.DeviceEventKind_DEVICE_EVENT_KIND_STOPPED {
+		addEvent(st.ownTrack, st.event(kind, who))
 	}
 	if kind == pb.DeviceEventKind_DEVICE_EVENT_KIND_STOPPED {
 		st.guard.Latch(fmt.Sprintf("emergency stop by %s: %s", who.operator, who.reason))
@@ -157,33 +175,14 @@ func (st *station) end(kind pb.DeviceEventKind, who signature) *run {
 	return st.run
 }
 
-func (st *station) close() *run {
+// close returns when the device is off, even one that an Arm was just turning on.
+func (st *station) close() {
 	st.mu.Lock()
 	st.isClosed = true
 	st.mu.Unlock()
-	return st.end(pb.DeviceEventKind_DEVICE_EVENT_KIND_DISARMED, sign(gatewayName, errClosed.Error()))
-}
-
-var states = map[guard.State]pb.DeviceState{
-	guard.Disarmed: pb.DeviceState_DEVICE_STATE_DISARMED,
-	guard.Armed:    pb.DeviceState_DEVICE_STATE_ARMED,
-	guard.Latched:  pb.DeviceState_DEVICE_STATE_LATCHED,
-}
-
-func (st *station) describe() *pb.Device {
-	st.mu.Lock()
-	defer st.mu.Unlock()
-	state, cause := st.guard.State()
-	now := clock.Now()
-	d := &pb.Device{
-		DeviceId: st.ID, Model: st.Model.Name, Emulated: st.Model.IsEmulated, Limits: wire.Limits(st.Model.Limits), Warnings: st.Model.Warnings,
-		State: states[state], Cause: cause, Revision: st.revision, ClockNs: int64(now), CurrentMa: make([]float64, st.Model.Limits.Channels),
+	if last := st.end(pb.DeviceEventKind_DEVICE_EVENT_KIND_DISARMED, sign(gatewayName, errClosed.Error())); last != nil {
+		<-last.done
 	}
-	if r := st.run; r != nil {
-		d.SessionId = r.session
-		if state == guard.Armed && now < r.currentsUntil {
-			copy(d.CurrentMa, r.currents[:])
-		}
-	}
-	return d
+	st.arming.Lock()
+	defer st.arming.Unlock()
 }
