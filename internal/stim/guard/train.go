@@ -109,6 +109,7 @@ func (t *train) tick(now time.Duration, limits stim.Limits, d demand) Output {
 		pulse := limits.RoundDown(stim.Pulse{Channel: c.Number, Current: c.next(d, period), Width: c.width})
 		if pulse.Current > 0 && c.mayPulse(now, period, &out) {
 			out.Pulses = append(out.Pulses, pulse)
+			c.width = min(c.Width, c.width+time.Duration(period.Seconds()*float64(WidthRise)))
 		}
 	}
 	if len(out.Pulses) == 0 && !t.isWorking() {
@@ -146,7 +147,6 @@ func (c *channel) next(d demand, period time.Duration) stim.Milliamps {
 	if c.level == 0 && c.testCurrent == 0 {
 		return 0
 	}
-	c.width = min(c.Width, c.width+time.Duration(seconds*float64(WidthRise)))
 	if c.testCurrent > 0 {
 		return min(c.testCurrent, c.PainThreshold)
 	}
