@@ -93,11 +93,15 @@ func ToEvent(e *pb.GaitEvent) gait.Event {
 
 func in(d, unit time.Duration) float64 { return float64(d) / float64(unit) }
 
-// Duration reads a count of units. One that is not a number, or too large to
-// hold, becomes a duration that every range refuses.
-func Duration(count float64, unit time.Duration) time.Duration {
-	if d := math.Round(count * float64(unit)); math.Abs(d) < 1<<62 {
-		return time.Duration(d)
-	}
-	return math.MinInt64
+// Duration reads a field that counts units.
+func Duration(count float64, unit time.Duration) time.Duration { return gait.Duration(count, unit) }
+
+// Notice builds a notice.
+func Notice(n gait.Notice) *pb.Notice {
+	return &pb.Notice{TimeNs: int64(n.Time), Side: Side(n.Side), Text: n.Text}
+}
+
+// ToNotice reads a notice.
+func ToNotice(n *pb.Notice) gait.Notice {
+	return gait.Notice{Time: time.Duration(n.GetTimeNs()), Side: ToSide(n.GetSide()), Text: n.GetText()}
 }

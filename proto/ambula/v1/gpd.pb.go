@@ -37,7 +37,10 @@ type Walk struct {
 	// The gateway is taking this walk's commands.
 	Controlling bool `protobuf:"varint,6,opt,name=controlling,proto3" json:"controlling,omitempty"`
 	// The latest notices, oldest first.
-	Notices       []*Notice `protobuf:"bytes,7,rep,name=notices,proto3" json:"notices,omitempty"`
+	Notices []*Notice `protobuf:"bytes,7,rep,name=notices,proto3" json:"notices,omitempty"`
+	// The detection settings with what has been learned so far. In the patient's
+	// next prescription, they make that walk right from its first step.
+	Detection     *Detection `protobuf:"bytes,8,opt,name=detection,proto3" json:"detection,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -117,6 +120,13 @@ func (x *Walk) GetControlling() bool {
 func (x *Walk) GetNotices() []*Notice {
 	if x != nil {
 		return x.Notices
+	}
+	return nil
+}
+
+func (x *Walk) GetDetection() *Detection {
+	if x != nil {
+		return x.Detection
 	}
 	return nil
 }
@@ -577,7 +587,7 @@ var File_ambula_v1_gpd_proto protoreflect.FileDescriptor
 
 const file_ambula_v1_gpd_proto_rawDesc = "" +
 	"\n" +
-	"\x13ambula/v1/gpd.proto\x12\tambula.v1\x1a\x14ambula/v1/gait.proto\x1a\x1cambula/v1/prescription.proto\x1a\x19ambula/v1/recording.proto\"\xf9\x01\n" +
+	"\x13ambula/v1/gpd.proto\x12\tambula.v1\x1a\x14ambula/v1/gait.proto\x1a\x1cambula/v1/prescription.proto\x1a\x19ambula/v1/recording.proto\"\xad\x02\n" +
 	"\x04Walk\x12\x1d\n" +
 	"\n" +
 	"session_id\x18\x01 \x01(\tR\tsessionId\x12'\n" +
@@ -587,7 +597,8 @@ const file_ambula_v1_gpd_proto_rawDesc = "" +
 	"\vframes_lost\x18\x05 \x01(\x04R\n" +
 	"framesLost\x12 \n" +
 	"\vcontrolling\x18\x06 \x01(\bR\vcontrolling\x12+\n" +
-	"\anotices\x18\a \x03(\v2\x11.ambula.v1.NoticeR\anotices\"q\n" +
+	"\anotices\x18\a \x03(\v2\x11.ambula.v1.NoticeR\anotices\x122\n" +
+	"\tdetection\x18\b \x01(\v2\x14.ambula.v1.DetectionR\tdetection\"q\n" +
 	"\bLegState\x12#\n" +
 	"\x04side\x18\x01 \x01(\x0e2\x0f.ambula.v1.SideR\x04side\x12&\n" +
 	"\x05phase\x18\x02 \x01(\x0e2\x10.ambula.v1.PhaseR\x05phase\x12\x18\n" +
@@ -646,34 +657,36 @@ var file_ambula_v1_gpd_proto_goTypes = []any{
 	(*StopWalkRequest)(nil),       // 8: ambula.v1.StopWalkRequest
 	(*StopWalkResponse)(nil),      // 9: ambula.v1.StopWalkResponse
 	(*Notice)(nil),                // 10: ambula.v1.Notice
-	(Side)(0),                     // 11: ambula.v1.Side
-	(Phase)(0),                    // 12: ambula.v1.Phase
-	(*Prescription)(nil),          // 13: ambula.v1.Prescription
-	(*Burst)(nil),                 // 14: ambula.v1.Burst
+	(*Detection)(nil),             // 11: ambula.v1.Detection
+	(Side)(0),                     // 12: ambula.v1.Side
+	(Phase)(0),                    // 13: ambula.v1.Phase
+	(*Prescription)(nil),          // 14: ambula.v1.Prescription
+	(*Burst)(nil),                 // 15: ambula.v1.Burst
 }
 var file_ambula_v1_gpd_proto_depIdxs = []int32{
 	1,  // 0: ambula.v1.Walk.legs:type_name -> ambula.v1.LegState
 	10, // 1: ambula.v1.Walk.notices:type_name -> ambula.v1.Notice
-	11, // 2: ambula.v1.LegState.side:type_name -> ambula.v1.Side
-	12, // 3: ambula.v1.LegState.phase:type_name -> ambula.v1.Phase
-	13, // 4: ambula.v1.StartWalkRequest.prescription:type_name -> ambula.v1.Prescription
-	0,  // 5: ambula.v1.StartWalkResponse.walk:type_name -> ambula.v1.Walk
-	0,  // 6: ambula.v1.GetWalkResponse.walk:type_name -> ambula.v1.Walk
-	14, // 7: ambula.v1.ChangePatternRequest.pattern:type_name -> ambula.v1.Burst
-	0,  // 8: ambula.v1.StopWalkResponse.walk:type_name -> ambula.v1.Walk
-	2,  // 9: ambula.v1.GpdService.StartWalk:input_type -> ambula.v1.StartWalkRequest
-	4,  // 10: ambula.v1.GpdService.GetWalk:input_type -> ambula.v1.GetWalkRequest
-	6,  // 11: ambula.v1.GpdService.ChangePattern:input_type -> ambula.v1.ChangePatternRequest
-	8,  // 12: ambula.v1.GpdService.StopWalk:input_type -> ambula.v1.StopWalkRequest
-	3,  // 13: ambula.v1.GpdService.StartWalk:output_type -> ambula.v1.StartWalkResponse
-	5,  // 14: ambula.v1.GpdService.GetWalk:output_type -> ambula.v1.GetWalkResponse
-	7,  // 15: ambula.v1.GpdService.ChangePattern:output_type -> ambula.v1.ChangePatternResponse
-	9,  // 16: ambula.v1.GpdService.StopWalk:output_type -> ambula.v1.StopWalkResponse
-	13, // [13:17] is the sub-list for method output_type
-	9,  // [9:13] is the sub-list for method input_type
-	9,  // [9:9] is the sub-list for extension type_name
-	9,  // [9:9] is the sub-list for extension extendee
-	0,  // [0:9] is the sub-list for field type_name
+	11, // 2: ambula.v1.Walk.detection:type_name -> ambula.v1.Detection
+	12, // 3: ambula.v1.LegState.side:type_name -> ambula.v1.Side
+	13, // 4: ambula.v1.LegState.phase:type_name -> ambula.v1.Phase
+	14, // 5: ambula.v1.StartWalkRequest.prescription:type_name -> ambula.v1.Prescription
+	0,  // 6: ambula.v1.StartWalkResponse.walk:type_name -> ambula.v1.Walk
+	0,  // 7: ambula.v1.GetWalkResponse.walk:type_name -> ambula.v1.Walk
+	15, // 8: ambula.v1.ChangePatternRequest.pattern:type_name -> ambula.v1.Burst
+	0,  // 9: ambula.v1.StopWalkResponse.walk:type_name -> ambula.v1.Walk
+	2,  // 10: ambula.v1.GpdService.StartWalk:input_type -> ambula.v1.StartWalkRequest
+	4,  // 11: ambula.v1.GpdService.GetWalk:input_type -> ambula.v1.GetWalkRequest
+	6,  // 12: ambula.v1.GpdService.ChangePattern:input_type -> ambula.v1.ChangePatternRequest
+	8,  // 13: ambula.v1.GpdService.StopWalk:input_type -> ambula.v1.StopWalkRequest
+	3,  // 14: ambula.v1.GpdService.StartWalk:output_type -> ambula.v1.StartWalkResponse
+	5,  // 15: ambula.v1.GpdService.GetWalk:output_type -> ambula.v1.GetWalkResponse
+	7,  // 16: ambula.v1.GpdService.ChangePattern:output_type -> ambula.v1.ChangePatternResponse
+	9,  // 17: ambula.v1.GpdService.StopWalk:output_type -> ambula.v1.StopWalkResponse
+	14, // [14:18] is the sub-list for method output_type
+	10, // [10:14] is the sub-list for method input_type
+	10, // [10:10] is the sub-list for extension type_name
+	10, // [10:10] is the sub-list for extension extendee
+	0,  // [0:10] is the sub-list for field type_name
 }
 
 func init() { file_ambula_v1_gpd_proto_init() }

@@ -1,0 +1,83 @@
+package therapy
+
+import (
+	"context"
+	"errors"
+	"io"
+	"time"
+
+	"github.com/ambula-rehab/ambula/internal/bus"
+	"github.com/ambula-rehab/ambula/internal/gait"
+	"github.com/ambula-rehab/ambula/internal/stim"
+	"github.com/ambula-rehab/ambula/internal/wire"
+	pb "github.com/ambula-rehab/ambula/proto/ambula/v1"
+)
+
+// Recording is what the services stored of a session, each list in the order in which it happened.
+type Recording struct {
+	Source    *pb.SourceInfo
+	Frames    []gait.Frame
+	Events    []gait.Event
+	Pulses    []stim.Delivered
+	Notices   []gait.Notice
+	Journal   []*pb.DeviceEvent
+	Latencies []time.Duration
+
+	// ends holds each track's end, or nil while it has none.
+	ends map[string]*pb.TrackEnd
+}
+
+// ReadRecording fetches a session. With an error, it returns what came before it.
+func ReadRecording(ctx context.Context, acquisition pb.AcquisitionServiceClient, session bus.Session) (*Recording, error) {
+	r := &Recording{}
+	stream, err := acquisition.ReadRecording(ctx, &pb.ReadRecordingRequest{SessionId: string(session)})
+	for err == nil {
+		var response *pb.ReadRecordingResponse
+		if response, err = stream.Recv(); err == nil {
+			r.Add(response.GetChunk())
+		}
+	}
+	if errors.Is(err, io.EOF) {
+		return r, nil
+	}
+	return r, explain("acquisition", err)
+}
+
+// Add takes the next stored chunk.
+func (r *Recording) Add(c *pb.Chunk) {
+	if r.ends == nil {
+		r.ends = map[string]*pb.TrackEnd{}
+	}
+	r.ends[c.GetTrackId()] = c.GetEnd()
+	if c.GetSource() != nil {
+		r.Source = c.GetSource()
+	}
+	for _, m := range c.GetFrames() {
+		if frame, ok := wire.ToFrame(m); ok {
+			r.Frames = append(r.Frames, frame)
+		}
+	}
+	for _, e := range c.GetEvents() {
+		r.Events = append(r.Events, wire.ToEvent(e))
+	}
+	for _, p := range c.GetPulses() {
+		r.Pulses = append(r.Pulses, wire.ToPulse(p))
+	}
+	for _, n := range c.GetNotices() {
+		r.Notices = append(r.Notices, wire.ToNotice(n))
+	}
+	for _, micros := range c.GetLatenciesUs() {
+		r.Latencies = append(r.Latencies, time.Duration(micros)*time.Microsecond)
+	}
+	r.Journal = append(r.Journal, c.GetDeviceEvents()...)
+}
+
+// Prescription returns the last that the stimulator was given, and whether there is one.
+func (r *Recording) Prescription() (p stim.Prescription, ok bool) {
+	for _, entry := range r.Journal {
+		if entry.GetPrescription() != nil {
+			p, ok = wire.ToPrescription(entry.GetPrescription()), true
+		}
+	}
+	return p, ok
+}

@@ -1,0 +1,167 @@
+package server
+
+import (
+	"context"
+	"time"
+
+	"github.com/nats-io/nats.go"
+	"google.golang.org/protobuf/proto"
+
+	"github.com/ambula-rehab/ambula/internal/clock"
+	"github.com/ambula-rehab/ambula/internal/record"
+	"github.com/ambula-rehab/ambula/internal/wire"
+	pb "github.com/ambula-rehab/ambula/proto/ambula/v1"
+	"github.com/ambula-rehab/ambula/services/gpd/internal/follow"
+)
+
+const (
+	heartbeat = 40 * time.Millisecond
+	// renewAfter lets a frame carry the heartbeat, which saves a timer's wake-up.
+	renewAfter = 25 * time.Millisecond
+	// abandonAfter ends a walk whose client and source are both gone.
+	abandonAfter = 10 * time.Minute
+
+	readClockEvery  = 2 * time.Second
+	readClockWithin = follow.StaleAfter / 2
+)
+
+// loop is the path from a frame to a command. Only the walk's goroutine uses it.
+type loop struct {
+	*walk
+	timer      *time.Timer
+	attachment *attachment
+	wish       follow.Wish
+
+	sentAt, heardAt, askedClockAt time.Duration
+}
+
+func (w *walk) follow(ctx context.Context) {
+	l := loop{walk: w, timer: time.NewTimer(heartbeat), heardAt: clock.Now()}
+	defer l.timer.Stop()
+	for {
+		select {
+		case msg := <-w.frames:
+			l.take(ctx, msg)
+		case <-l.timer.C:
+			now := clock.Now()
+			if now-l.heardAt > abandonAfter {
+				w.log.Warn("a walk has had no frames for long, and is ended", "for", abandonAfter)
+				return
+			}
+			l.command(now, 0)
+		case <-ctx.Done():
+			for range len(w.frames) {
+				l.take(ctx, <-w.frames)
+			}
+			return
+		}
+	}
+}
+
+func (l *loop) take(ctx context.Context, msg *nats.Msg) {
+	var live pb.LiveFrame
+	err := proto.Unmarshal(msg.Data, &live)
+	frame, ok := wire.ToFrame(live.GetFrame())
+	if err != nil || !ok {
+		l.metrics.unreadable.Add(1)
+		return
+	}
+	l.keepClock(ctx)
+
+	l.mu.Lock()
+	l.heardAt = clock.Now()
+	out := l.follower.Take(l.heardAt, follow.Frame{
+		Frame: frame, Sequence: live.GetSequence(), Arrived: time.Duration(live.GetArrivedNs()), Origin: wire.ToOrigin(live.GetOrigin()),
+	})
+	l.mu.Unlock()
+	l.command(l.heardAt, live.GetArrivedNs())
+	l.report(out)
+}
+
+// keepClock waits for a reading of acquisition's clock only when there is none to go on.
+func (l *loop) keepClock(ctx context.Context) {
+	since := clock.Now() - l.askedClockAt
+	if since < follow.StaleAfter {
+		return
+	}
+	l.mu.Lock()
+	knowsClock := l.follower.KnowsClock()
+	l.mu.Unlock()
+	switch {
+	case !knowsClock:
+		l.readClock(ctx)
+	case since >= readClockEvery:
+		go l.readClock(ctx)
+	default:
+		return
+	}
+	l.askedClockAt = clock.Now()
+}
+
+func (w *walk) readClock(ctx context.Context) {
+	ctx, cancel := context.WithTimeout(ctx, readClockWithin)
+	defer cancel()
+	asked := clock.Now()
+	reply, err := w.live.RequestWithContext(ctx, w.session.Clock(), nil)
+	var reading pb.ClockReading
+	if err != nil || proto.Unmarshal(reply.Data, &reading) != nil {
+		return
+	}
+	w.mu.Lock()
+	defer w.mu.Unlock()
+	w.follower.ReadClock(asked, time.Duration(reading.GetNowNs()))
+}
+
+// command sends the wish if it has changed or is due for renewal. frameArrivedNs is 0 if the timer asks.
+func (l *loop) command(now time.Duration, frameArrivedNs int64) {
+	attachment := l.link.current.Load()
+	l.mu.Lock()
+	if attachment != l.attachment {
+		l.follower.SuspendAll() // a device that was just armed must not start in mid-stride
+	}
+	wish, holds, sensorTime := l.follower.Wish(now), l.follower.Holds(now, heartbeat), l.follower.SensorTime(now)
+	l.mu.Unlock()
+	if frameArrivedNs != 0 && wish == l.wish && attachment == l.attachment && now-l.sentAt < renewAfter {
+		return
+	}
+	l.attachment, l.wish, l.sentAt = attachment, wish, now
+	l.timer.Reset(holds)
+	if attachment == nil {
+		return
+	}
+	command := &pb.Command{Levels: wish.Levels[:], Origin: wire.Origin(wish.Origin), SensorTimeNs: int64(sensorTime), FrameArrivedNs: frameArrivedNs}
+	switch {
+	case wish.IsLost:
+		command.Hold = pb.Hold_HOLD_SENSORS_LOST
+	case wish.IsBlind:
+		command.Hold = pb.Hold_HOLD_DROPOUT
+	}
+	if attachment.send(now, command) != nil {
+		l.metrics.unsent.Add(1)
+	}
+}
+
+// report counts, publishes and records, after the command has left.
+func (l *loop) report(out follow.Outcome) {
+	l.metrics.frames.Add(1)
+	if out.IsRepeat {
+		l.metrics.repeated.Add(1)
+	}
+	if out.IsStale {
+		l.metrics.stale.Add(1)
+	}
+	if out.Lost > 0 {
+		l.metrics.lost.Add(out.Lost)
+	}
+	if !out.HasEvent {
+		return
+	}
+	l.metrics.events[out.Event.Phase].Add(1)
+	event := wire.Event(out.Event)
+	if event.Stale = out.IsStale; !out.IsStale {
+		if data, err := proto.Marshal(event); err != nil || l.live.Publish(l.session.Events(), data) != nil {
+			l.metrics.unpublished.Add(1)
+		}
+	}
+	l.track.Add(record.EntryBytes, func(c *pb.Chunk) { c.Events = append(c.Events, event) })
+}
