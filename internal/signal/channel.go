@@ -59,7 +59,7 @@ func (c *Channel) Summary() Summary {
 	for part := range c.parts() {
 		var sum float64
 		for _, value := range part {
-			if math.IsNaN(value) {
+			if math.IsNaN(value) || math.IsInf(value, 0) {
 				s.Missing++
 				continue
 			}

@@ -93,13 +93,15 @@ func (r *Recording) Find(role string, usualNames ...string) (*Channel, error) {
 	if c := r.Assigned(role); c != nil {
 		return c, nil
 	}
-	keys := make([]string, len(r.Channels))
+	keys, wholeKeys := make([]string, len(r.Channels)), make([]string, len(r.Channels))
 	for i, c := range r.Channels {
-		keys[i] = c.Key()
+		keys[i], wholeKeys[i] = c.Key(), KeyOf(c.Name)
 	}
 	for _, name := range append([]string{role}, usualNames...) {
 		key := KeyOf(name)
-		found := r.where(func(i int, c *Channel) bool { return (keys[i] == key || KeyOf(c.Name) == key) && !r.hasRole(c) })
+		found := r.where(func(i int, c *Channel) bool {
+			return key != "" && (keys[i] == key || wholeKeys[i] == key) && !r.hasRole(c)
+		})
 		if len(found) == 1 {
 			return found[0], nil
 		} else if len(found) > 1 {

@@ -11,7 +11,7 @@ import (
 )
 
 var (
-	bracketed = regexp.MustCompile(`^(?s)(.*?)\s*[(\[](.*)[)\]]$`)
+	bracketed = regexp.MustCompile(`^(?s)(.*?)\s*[(\[]((?:[^()\[\]]|\([^()]*\))*)[)\]]$`)
 	camelHump = regexp.MustCompile(`(\p{Ll})(\p{Lu})`)
 	// One letter is more often an axis or a label than a unit, and µV or mV has a hump.
 	exactUnit = regexp.MustCompile(`^(?s)(.+)(?:[_ ]([uµμmn]V|[kM]Pa|mA|mmHg)|_([NVg]))$`)

@@ -7,8 +7,10 @@
 package signal
 
 import (
+	"cmp"
 	"fmt"
 	"math"
+	"slices"
 	"time"
 )
 
@@ -60,6 +62,11 @@ type Text struct {
 // Warnf adds a warning.
 func (r *Recording) Warnf(format string, args ...any) {
 	r.Warnings = append(r.Warnings, fmt.Sprintf(format, args...))
+}
+
+// SortEvents puts the events in order of time.
+func (r *Recording) SortEvents() {
+	slices.SortStableFunc(r.Events, func(a, b Event) int { return cmp.Compare(a.TimeS, b.TimeS) })
 }
 
 // Span returns the earliest time of a sample or an event, and the time at which

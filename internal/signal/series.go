@@ -22,7 +22,7 @@ func (s Series) Time(i int) float64 { return s.StartS + float64(i)/s.RateHz }
 // Regular returns the channel on an even grid at its own rate. Jitter is
 // interpolated away, and gaps stay as NaN.
 func (c *Channel) Regular() (Series, error) {
-	if err := c.checkOrder(); err != nil {
+	if err := c.CheckTimes(); err != nil {
 		return Series{}, err
 	}
 	// Rounded times are a worse guide than the sampling clock.
@@ -68,13 +68,22 @@ func Align(channels ...*Channel) ([]Series, error) {
 // Resample returns count values from startS on, along straight lines between
 // samples. It does not filter, so it is not for lowering the rate of a fast signal.
 func (c *Channel) Resample(startS, rateHz float64, count int) (Series, error) {
-	if err := c.checkOrder(); err != nil {
+	if err := c.CheckTimes(); err != nil {
 		return Series{}, err
 	}
 	return c.onGrid(startS, rateHz, count), nil
 }
 
-func (c *Channel) checkOrder() error {
+// ValuesAt is Resample for the first count times of another channel, which must not fall.
+func (c *Channel) ValuesAt(other Timing, count int) ([]float64, error) {
+	if err := c.CheckTimes(); err != nil {
+		return nil, err
+	}
+	return c.interpolate(other, count), nil
+}
+
+// CheckTimes refuses a channel that has no rate, or whose time starts again.
+func (c *Channel) CheckTimes() error {
 	if c.RateHz == 0 {
 		return fmt.Errorf("channel %s %w", c, ErrNoRate)
 	}
@@ -86,12 +95,16 @@ func (c *Channel) checkOrder() error {
 }
 
 func (c *Channel) onGrid(startS, rateHz float64, count int) Series {
-	s := Series{startS, rateHz, make([]float64, count)}
+	return Series{startS, rateHz, c.interpolate(Timing{RateHz: rateHz, StartS: startS}, count)}
+}
+
+func (c *Channel) interpolate(wanted Timing, count int) []float64 {
+	values := make([]float64, count)
 	timing, gapS, halfStepS := c.Timing, c.gapS(), 0.501/c.RateHz
 	timing.TimesS = rising(c.TimesS, 1/c.RateHz)
 	next := 0 // the first sample at or after the grid's time
-	for i := range s.Values {
-		at := s.Time(i)
+	for i := range values {
+		at := wanted.Time(i)
 		for next < c.Len() && timing.Time(next) < at {
 			next++
 		}
@@ -113,9 +126,9 @@ func (c *Channel) onGrid(startS, rateHz float64, count int) Series {
 		default:
 			value = c.At(next)
 		}
-		s.Values[i] = value
+		values[i] = value
 	}
-	return s
+	return values
 }
 
 // rising spreads samples that share a time, or step back, over the time up to the next.

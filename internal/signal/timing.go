@@ -108,3 +108,9 @@ func (t Timing) Restart() int {
 	}
 	return 0
 }
+
+// Equal reports whether two timings put every sample at the same time.
+func (t Timing) Equal(other Timing) bool {
+	isShared := len(t.TimesS) > 0 && len(t.TimesS) == len(other.TimesS) && &t.TimesS[0] == &other.TimesS[0]
+	return t.RateHz == other.RateHz && t.StartS == other.StartS && (isShared || slices.Equal(t.TimesS, other.TimesS))
+}

@@ -95,7 +95,7 @@ var unitsBySpelling = func() map[string]Unit {
 	return bySpelling
 }()
 
-var unitPunctuation = strings.NewReplacer("°", "deg", "μ", "u", "/", "", " ", "", "_", "", ".", "", "^", "", "-", "", "−", "", "*", "", "·", "")
+var unitPunctuation = strings.NewReplacer("°", "deg", "μ", "u", "/", "", " ", "", "_", "", ".", "", "^", "", "-", "", "−", "", "*", "", "·", "", "(", "", ")", "")
 
 // ParseUnit reads a unit, in brackets or not. An unknown one is returned as written.
 func ParseUnit(spelling string) (_ Unit, isKnown bool) {

@@ -4,12 +4,14 @@
 package signalfile
 
 import (
-	"cmp"
+	"errors"
 	"fmt"
 	"maps"
+	"path/filepath"
 	"slices"
 
 	"github.com/ambula-rehab/ambula/internal/format/input"
+	"github.com/ambula-rehab/ambula/internal/format/nirx"
 	"github.com/ambula-rehab/ambula/internal/format/table"
 	"github.com/ambula-rehab/ambula/internal/format/tablesignal"
 	"github.com/ambula-rehab/ambula/internal/signal"
@@ -45,35 +47,70 @@ func Read(path string, o Options) (*signal.Recording, error) {
 }
 
 // Companions lists the other files that Read needs for this one, such as the
-// samples that go with a header. All are in the same folder.
+// samples that go with a header. All are in the same folder. For a folder, they
+// are the files in it to take, and Read accepts the last in the folder's place.
 func Companions(path string) ([]string, error) {
-	f, err := input.Open(path)
+	f, err := open(path)
 	if err != nil {
 		return nil, input.Named(path, err)
 	}
-	return nil, f.Close()
+	defer f.Close()
+	var files []string
+	if kind := formatOf(f); kind != nil && kind.files != nil {
+		if files, err = kind.files(f); err != nil {
+			return nil, input.Named(path, err)
+		}
+	}
+	isListed := map[string]bool{filepath.Clean(path): true}
+	return slices.DeleteFunc(files, func(file string) bool {
+		was := isListed[filepath.Clean(file)]
+		isListed[filepath.Clean(file)] = true
+		return was
+	}), nil
+}
+
+// IsTable reports whether Read would take a file for a plain table.
+func IsTable(f *input.File) bool { return formatOf(f) == nil }
+
+func open(path string) (*input.File, error) {
+	f, err := input.Open(path)
+	if !errors.Is(err, input.ErrFolder) {
+		return f, err
+	}
+	if path, err = nirx.HeaderIn(path); err != nil {
+		return nil, err
+	}
+	return input.Open(path)
 }
 
 func read(path string, o Options) (*signal.Recording, error) {
-	if !(o.RateHz >= 0 && o.RateHz <= signal.MaxRateHz) {
-		return nil, fmt.Errorf("--rate %g is not between 0 and %d Hz", o.RateHz, signal.MaxRateHz)
-	}
-	f, err := input.Open(path)
+	f, err := open(path)
 	if err != nil {
 		return nil, err
 	}
 	defer f.Close()
-	t, err := table.Open(f, table.Options{Decimal: o.Decimal, Sheet: o.Sheet, MayLackNames: true})
+	return Decode(f, o)
+}
+
+// Decode is Read for a file that is open. It leaves the path to the caller.
+func Decode(f *input.File, o Options) (*signal.Recording, error) {
+	if o.RateHz != 0 && !isRate(o.RateHz) {
+		return nil, fmt.Errorf("--rate %g is not between 0 and %d Hz", o.RateHz, signal.MaxRateHz)
+	}
+	decode := readTable
+	if kind := formatOf(f); kind != nil {
+		decode = kind.read
+	}
+	rec, err := decode(f, o)
 	if err != nil {
 		return nil, err
 	}
-	rec, err := tablesignal.Read(t, tablesignal.Options{Time: o.Columns[timeRole], RateHz: o.RateHz})
-	if err != nil {
+	if err := checkLimits(rec); err != nil {
 		return nil, err
 	}
-	slices.SortStableFunc(rec.Events, func(a, b signal.Event) int { return cmp.Compare(a.TimeS, b.TimeS) })
+	rec.SortEvents()
 	for _, role := range slices.Sorted(maps.Keys(o.Columns)) {
-		if role == timeRole {
+		if signal.KeyOf(role) == timeRole {
 			continue
 		}
 		if err := rec.Assign(role, o.Columns[role]); err != nil {
@@ -81,4 +118,52 @@ func read(path string, o Options) (*signal.Recording, error) {
 		}
 	}
 	return rec, nil
+}
+
+// TableOptions returns what concerns the cells of a table.
+func (o Options) TableOptions() table.Options {
+	return table.Options{Decimal: o.Decimal, Sheet: o.Sheet, MayLackNames: true}
+}
+
+// FromTable reads the rest of a table that is open. It assigns no role but time.
+func FromTable(t *table.Reader, o Options) (*signal.Recording, error) {
+	times := tablesignal.Options{RateHz: o.RateHz}
+	for role, choice := range o.Columns {
+		if signal.KeyOf(role) == timeRole {
+			times.Time = choice
+		}
+	}
+	return tablesignal.Read(t, times)
+}
+
+func readTable(f *input.File, o Options) (*signal.Recording, error) {
+	t, err := table.Open(f, o.TableOptions())
+	if err != nil {
+		return nil, err
+	}
+	return FromTable(t, o)
+}
+
+// isRate allows for one sample in about eleven days.
+func isRate(rateHz float64) bool { return rateHz >= 1e-6 && rateHz <= signal.MaxRateHz*1.001 }
+
+func checkLimits(rec *signal.Recording) error {
+	const maxS = 1e12
+	switch {
+	case len(rec.Channels) > signal.MaxChannels:
+		return signal.ErrTooManyChannels
+	case len(rec.Events) > signal.MaxEvents:
+		return signal.ErrTooManyEvents
+	case len(rec.Events) == 0 && !slices.ContainsFunc(rec.Channels, func(c *signal.Channel) bool { return c.Len() > 0 }):
+		return errors.New("there are no samples and no events; export the recording again")
+	}
+	for _, c := range rec.Channels {
+		if c.RateHz != 0 && !isRate(c.RateHz) {
+			return fmt.Errorf("channel %s has a rate of %.3g Hz, outside the limit of 0.000001 to %d Hz; check the unit of time, which --column time=NAME:UNIT states", c, c.RateHz, signal.MaxRateHz)
+		}
+	}
+	if fromS, toS := rec.Span(); !(max(-fromS, toS) < maxS) {
+		return fmt.Errorf("a time is past the limit of %g s; count time from the start of the recording", maxS)
+	}
+	return nil
 }

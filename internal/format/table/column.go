@@ -30,6 +30,14 @@ func (c Column) String() string {
 	return signal.Shorten(c.Name)
 }
 
+// ChannelName is the column's name, or one made from its number.
+func (c Column) ChannelName() string {
+	if c.Name == "" {
+		return "column_" + strconv.Itoa(c.Index+1)
+	}
+	return c.Name
+}
+
 // NewColumn describes a column by its name.
 func NewColumn(index int, name string) Column {
 	c := Column{Index: index, Name: name}

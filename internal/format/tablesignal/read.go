@@ -182,10 +182,7 @@ func (g *group) finish(rec *signal.Recording, rateHz float64) error {
 	}
 	timing := g.timing(rec, rateHz)
 	for _, c := range g.columns {
-		name := c.Name
-		if name == "" {
-			name = fmt.Sprintf("column_%d", c.Index+1)
-		}
+		name := c.ChannelName()
 		switch {
 		case c.HasWords:
 			rec.Texts = append(rec.Texts, signal.Text{Name: name, Values: c.words})

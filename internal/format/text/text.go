@@ -123,3 +123,13 @@ func (c *cleaner) Transform(dst, src []byte, atEOF bool) (written, read int, err
 	}
 	return written, read, nil
 }
+
+// Field returns a text field of a binary file, such as a label: up to its first
+// zero byte, and without the spaces that pad it.
+func Field(field []byte) string {
+	field, _, _ = bytes.Cut(field, []byte{0})
+	if !utf8.Valid(field) {
+		field, _ = charmap.Windows1252.NewDecoder().Bytes(field) // every byte has a character
+	}
+	return string(bytes.TrimSpace(field))
+}

@@ -6,10 +6,10 @@ import (
 	"regexp"
 	"slices"
 	"strconv"
-	"strings"
 
 	"github.com/ambula-rehab/ambula/internal/format/table"
 	"github.com/ambula-rehab/ambula/internal/gait"
+	"github.com/ambula-rehab/ambula/internal/signal"
 )
 
 const timeRole = "time"
@@ -43,12 +43,14 @@ func (f foot) role(s sensor) string { return f.prefix + s.String() }
 func (f foot) isEmpty() bool { return f.columns == [sensorCount]*table.Column{} }
 
 // keys lists the usual names of one of the foot's sensors.
-func (f foot) keys(s sensor) []string {
+func (f foot) keys(s sensor) []string { return f.sided(sensorKeys[s]) }
+
+func (f foot) sided(plainKeys []string) []string {
 	if f.side == gait.Unstated {
-		return sensorKeys[s]
+		return plainKeys
 	}
 	var keys []string
-	for _, key := range sensorKeys[s] {
+	for _, key := range plainKeys {
 		for _, word := range sideWords[f.side] {
 			keys = append(keys, word+"_"+key, key+"_"+word)
 		}
@@ -62,18 +64,25 @@ type finder struct {
 	chosen map[string]table.Column // by role
 }
 
-func newFinder(t *table.Reader, choices map[string]string) (finder, error) {
+func parseRole(given string) (string, error) {
 	roles := []string{timeRole}
 	for side := range gait.SideCount {
 		for s := range sensorCount {
 			roles = append(roles, newFoot(side).role(s))
 		}
 	}
+	if role := signal.KeyOf(given); slices.Contains(roles, role) {
+		return role, nil
+	}
+	return "", fmt.Errorf("--column has no role %q; use time, heel, metatarsal, toe or gyro, with left_ or right_ before a sensor for two feet", given)
+}
+
+func newFinder(t *table.Reader, choices map[string]string) (finder, error) {
 	f := finder{t, map[string]table.Column{}}
 	for _, given := range slices.Sorted(maps.Keys(choices)) {
-		role := strings.ToLower(strings.TrimSpace(given))
-		if !slices.Contains(roles, role) {
-			return f, fmt.Errorf("--column has no role %q; use time, heel, metatarsal, toe or gyro, with left_ or right_ before a sensor for two feet", given)
+		role, err := parseRole(given)
+		if err != nil {
+			return f, err
 		}
 		c, err := t.Choose(choices[given])
 		if err != nil {

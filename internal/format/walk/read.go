@@ -1,5 +1,6 @@
 // Package walk reads and writes the plain walk, a table of time, pressures and
-// foot rotation, and writes the events and pulses that come of one.
+// foot rotation, finds walks in other signal files, and writes the events and
+// pulses that come of one.
 // docs/files.md describes these files.
 package walk
 
@@ -22,8 +23,12 @@ type Options struct {
 	// Side is the foot of a file that does not say which it is.
 	Side gait.Side
 	// Columns maps a role, such as "time" or "left_gyro", to a column's name or
-	// number, with a unit after a colon if it is to be stated: "wy:rad/s".
+	// number, with a unit after a colon if it is to be stated: "wy:rad/s". A minus
+	// before a gyroscope's name reverses it.
 	Columns map[string]string
+	// RateHz, Decimal and Sheet are as in signalfile.Options.
+	RateHz         float64
+	Decimal, Sheet string
 }
 
 // Walk is a recording of one foot or two.
@@ -32,19 +37,6 @@ type Walk struct {
 	Frames []gait.Frame
 	// Warnings tells of flaws that did not stop the reading. Each names the file.
 	Warnings []string
-}
-
-// ReadFile reads a plain walk. An error names the file, the place and the cure.
-func ReadFile(path string, o Options) (Walk, error) {
-	var w Walk
-	err := table.ReadFile(path, func(t *table.Reader) (err error) {
-		w, err = read(t, o)
-		return err
-	})
-	for i, warning := range w.Warnings {
-		w.Warnings[i] = path + ": " + warning
-	}
-	return w, err
 }
 
 // reading is a walk on its way out of a table.
@@ -129,13 +121,11 @@ func (r *reading) sideOfRow(otherwise gait.Side) (gait.Side, error) {
 // finish makes the checks that need the whole walk.
 func (r *reading) finish(wanted gait.Side) (Walk, error) {
 	sides := gait.Sides(r.frames)
-	switch {
-	case r.untimed.count > len(r.frames)/len(r.feet):
+	if r.untimed.count > len(r.frames)/len(r.feet) {
 		return Walk{}, fmt.Errorf("column %s is empty in most rows, first on line %d; give each row its time", r.time, r.untimed.firstLine)
-	case len(sides) == 0:
-		return Walk{}, errors.New("there are column names but no rows of data; export the recording again")
-	case len(sides) == 1 && wanted != gait.Unstated && sides[0] != wanted:
-		return Walk{}, fmt.Errorf("the file holds only the %s foot; use --side %[1]s, or another file", sides[0])
+	}
+	if err := checkSides(sides, wanted, errors.New("there are column names but no rows of data; export the recording again")); err != nil {
+		return Walk{}, err
 	}
 	warnings := slices.Concat(r.warnings, r.table.Warnings(), r.untimed.warning("has no time and was left out"))
 	for _, side := range sides {
@@ -153,4 +143,14 @@ func (r *reading) finish(wanted gait.Side) (Walk, error) {
 		return Walk{}, err
 	}
 	return Walk{Frames: r.frames, Warnings: append(warnings, sensorWarnings...)}, nil
+}
+
+func checkSides(sides []gait.Side, wanted gait.Side, ifNone error) error {
+	switch {
+	case len(sides) == 0:
+		return ifNone
+	case len(sides) == 1 && wanted != gait.Unstated && sides[0] != wanted:
+		return fmt.Errorf("the file holds only the %s foot; use --side %[1]s, or another file", sides[0])
+	}
+	return nil
 }

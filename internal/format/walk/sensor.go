@@ -73,7 +73,8 @@ func settleSensors(frames []gait.Frame, feet []foot) (warnings []string, err err
 			if isEmpty {
 				warnings = append(warnings, fmt.Sprintf("column %s has no readings", column))
 			} else if sensor(s) == gyro {
-				doubts, err := toDPS(values, *column, foot.role(gyro))
+				flag := func(unit table.Unit) string { return columnFlag(foot.role(gyro), *column, unit) }
+				doubts, err := toDPS(values, "column "+column.String(), column.Unit, flag)
 				if err != nil {
 					return nil, err
 				}
@@ -87,31 +88,33 @@ func settleSensors(frames []gait.Frame, feet []foot) (warnings []string, err err
 	return warnings, nil
 }
 
-func toDPS(values iter.Seq[*float64], c table.Column, role string) (warnings []string, err error) {
+// toDPS converts in place. flag words the --column that states a unit.
+func toDPS(values iter.Seq[*float64], name string, unit table.Unit, flag func(table.Unit) string) (warnings []string, err error) {
 	var peak float64
 	for value := range values {
 		peak = max(peak, math.Abs(*value))
 	}
-	inDegrees, inRadians := columnFlag(role, c, table.DegreesPerSecond), columnFlag(role, c, table.RadiansPerSecond)
-	switch c.Unit {
-	case table.DegreesPerSecond:
+	inDegrees, inRadians := flag(table.DegreesPerSecond), flag(table.RadiansPerSecond)
+	factor, isRotation := unit.Factor(table.DegreesPerSecond)
+	switch {
+	case unit == table.DegreesPerSecond:
 		if peak > 1 && peak < minWalkingDPS {
-			warnings = append(warnings, fmt.Sprintf("column %s peaks at %.3g °/s, too little for walking; if it is in rad/s, add %s", c, peak, inRadians))
+			warnings = append(warnings, fmt.Sprintf("%s peaks at %.3g °/s, too little for walking; if it is in rad/s, add %s", name, peak, inRadians))
 		}
-	case table.RadiansPerSecond:
-		if peak*180/math.Pi > maxDPS {
-			return nil, fmt.Errorf("column %s reaches %.4g rad/s, faster than a foot turns; if it is in °/s, add %s", c, peak, inDegrees)
+	case isRotation:
+		if peak*factor > maxDPS {
+			return nil, fmt.Errorf("%s reaches %.4g %s, faster than a foot turns; if it is in °/s, add %s", name, peak, unit, inDegrees)
 		}
 		for value := range values {
-			*value *= 180 / math.Pi
+			*value *= factor
 		}
-	case "":
+	case unit == "":
 		if peak <= maxRadiansPerSecond || peak > maxDPS {
-			return nil, fmt.Errorf("column %s has no unit, and its peak of %.4g does not tell; state it with %s or %s", c, peak, inDegrees, inRadians)
+			return nil, fmt.Errorf("%s has no unit, and its peak of %.4g does not tell; state it with %s or %s", name, peak, inDegrees, inRadians)
 		}
-		warnings = append(warnings, fmt.Sprintf("column %s has no unit and was read as °/s, since it reaches %.4g; confirm it with %s", c, peak, inDegrees))
+		warnings = append(warnings, fmt.Sprintf("%s has no unit and was read as °/s, since it reaches %.4g; confirm it with %s", name, peak, inDegrees))
 	default:
-		return nil, fmt.Errorf("column %s is in %q, not in °/s or rad/s; convert it, or state its unit with %s", c, c.Unit, inDegrees)
+		return nil, fmt.Errorf("%s is in %q, not in °/s or rad/s; convert it, or state its unit with %s", name, unit, inDegrees)
 	}
 	return warnings, nil
 }
