@@ -92,6 +92,11 @@ type Bench struct {
 	isFailing bool
 }
 
+// NewBench returns a bench whose output stage is off.
+func NewBench(fault Fault, log func(Event)) *Bench {
+	return &Bench{now: time.Now(), log: log, fault: fault}
+}
+
 // Now is the time of the bytes in hand.
 func (b *Bench) Now() time.Time { return b.now }
 

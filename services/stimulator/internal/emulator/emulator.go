@@ -46,7 +46,7 @@ func Start(m Model, fault Fault, log func(Event)) (*Emulator, error) {
 		return nil, fmt.Errorf("cannot make a pseudo-terminal: %w", err)
 	}
 	e := &Emulator{Port: t.host.Name(), terminal: t, closing: make(chan struct{}), done: make(chan struct{})}
-	go e.run(m, &Bench{log: log, fault: fault})
+	go e.run(m, NewBench(fault, log))
 	return e, nil
 }
 

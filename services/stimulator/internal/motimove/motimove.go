@@ -4,6 +4,8 @@
 package motimove
 
 import (
+	"bytes"
+	"errors"
 	"time"
 
 	"github.com/ambula-rehab/ambula/internal/stim"
@@ -32,17 +34,21 @@ var Driver = link.Driver{
 
 // protocol takes any bytes for an answer, as not even a reply's length is known.
 type protocol struct {
-	period            time.Duration
-	isOwed, isInBurst bool
+	period                        time.Duration
+	isOwed, isInBurst, isGreeting bool
 }
 
 func (p *protocol) request(frame parameters) []byte {
 	frame.period = p.period
-	p.isOwed, p.isInBurst = true, frame.currentsMA != [8]byte{}
+	p.isOwed, p.isInBurst, p.isGreeting = true, frame.currentsMA != [8]byte{}, false
 	return frame.frame()
 }
 
-func (p *protocol) Greet() []byte { return p.Stop() }
+func (p *protocol) Greet() []byte {
+	frame := p.Stop()
+	p.isGreeting = true
+	return frame
+}
 
 func (*protocol) Identity() string { return "a reply, whose content is undocumented" }
 
@@ -71,6 +77,9 @@ func (p *protocol) PollAfter() time.Duration {
 func (p *protocol) Stop() []byte { return p.request(parameters{}) }
 
 func (p *protocol) Receive(data []byte) ([]byte, error) {
+	if p.isGreeting && bytes.HasPrefix(data, []byte{link.StartByte, link.EscapeByte}) {
+		return nil, errors.New("it speaks ScienceMode, so it is not a MOTIMOVE; check the model")
+	}
 	p.isOwed = p.isOwed && len(data) == 0
 	return nil, nil
 }
