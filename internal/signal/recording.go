@@ -20,6 +20,7 @@ const (
 	MaxSamples  = 1_000_000_000
 	MaxEvents   = 1_000_000
 	MaxRateHz   = 1_000_000
+	MaxTimeS    = 1e12
 )
 
 // Errors for a recording past the limits.

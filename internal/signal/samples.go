@@ -12,9 +12,9 @@ const blockLen = 4096
 // Each block of values is kept in the narrowest type that holds it exactly, so
 // a file's 16-bit integers take two bytes each, and most decimals four.
 type Samples struct {
-	blocks       []block
-	length       int
-	gain, offset float64
+	blocks        []block
+	first, length int
+	gain, offset  float64
 }
 
 // SamplesOf copies values.
@@ -30,7 +30,10 @@ func SamplesOf(values []float64) Samples {
 func (s Samples) Len() int { return s.length }
 
 // At returns one sample.
-func (s Samples) At(i int) float64 { return s.blocks[i/blockLen].at(i%blockLen)*s.gain + s.offset }
+func (s Samples) At(i int) float64 {
+	i += s.first
+	return s.blocks[i/blockLen].at(i%blockLen)*s.gain + s.offset
+}
 
 // Values returns a new slice of all samples.
 func (s Samples) Values() []float64 {
@@ -51,12 +54,13 @@ func (s Samples) Scaled(gain, offset float64) Samples {
 func (s Samples) parts() iter.Seq[[]float64] {
 	return func(yield func([]float64) bool) {
 		buffer := make([]float64, min(blockLen, s.length))
-		for n, b := range s.blocks {
-			part := buffer[:min(blockLen, s.length-n*blockLen)]
+		for at, end := s.first, s.first+s.length; at < end; {
+			b, skipped := s.blocks[at/blockLen], at%blockLen
+			part := buffer[:min(blockLen-skipped, end-at)]
 			for i := range part {
-				part[i] = b.at(i)*s.gain + s.offset
+				part[i] = b.at(skipped+i)*s.gain + s.offset
 			}
-			if !yield(part) {
+			if at += len(part); !yield(part) {
 				return
 			}
 		}

@@ -100,7 +100,7 @@ func (c *Channel) onGrid(startS, rateHz float64, count int) Series {
 
 func (c *Channel) interpolate(wanted Timing, count int) []float64 {
 	values := make([]float64, count)
-	timing, gapS, halfStepS := c.Timing, c.gapS(), 0.501/c.RateHz
+	timing, gapS, halfStepS := c.Timing, c.GapS(), 0.501/c.RateHz
 	timing.TimesS = rising(c.TimesS, 1/c.RateHz)
 	next := 0 // the first sample at or after the grid's time
 	for i := range values {

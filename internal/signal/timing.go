@@ -82,12 +82,12 @@ func (t Timing) isWithin(share float64) bool {
 	return true
 }
 
-// gapS is the longest step that is no gap: one lost sample is bridged.
-func (t Timing) gapS() float64 { return 2.5 * max(longStep(t.TimesS), 1/t.RateHz) }
+// GapS is the longest step that is no gap: one lost sample is bridged.
+func (t Timing) GapS() float64 { return 2.5 * max(longStep(t.TimesS), 1/t.RateHz) }
 
 // Gaps counts the places where more than one sample in a row was not recorded.
 func (t Timing) Gaps() int {
-	gaps, longest := 0, t.gapS()
+	gaps, longest := 0, t.GapS()
 	for i := 1; i < len(t.TimesS); i++ {
 		if t.TimesS[i]-t.TimesS[i-1] > longest {
 			gaps++
@@ -100,7 +100,7 @@ func (t Timing) Gaps() int {
 // jitter, as when trials follow each other in one table, or 0 if there is none.
 func (t Timing) Restart() int {
 	const jitterS = 0.1
-	tolerance := max(t.gapS(), jitterS)
+	tolerance := max(t.GapS(), jitterS)
 	for i := 1; i < len(t.TimesS); i++ {
 		if fall := t.TimesS[i-1] - t.TimesS[i]; fall > tolerance || fall > 0 && i > 2 && t.TimesS[i] <= t.StartS {
 			return i

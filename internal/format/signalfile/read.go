@@ -148,7 +148,6 @@ func readTable(f *input.File, o Options) (*signal.Recording, error) {
 func isRate(rateHz float64) bool { return rateHz >= 1e-6 && rateHz <= signal.MaxRateHz*1.001 }
 
 func checkLimits(rec *signal.Recording) error {
-	const maxS = 1e12
 	switch {
 	case len(rec.Channels) > signal.MaxChannels:
 		return signal.ErrTooManyChannels
@@ -162,8 +161,8 @@ func checkLimits(rec *signal.Recording) error {
 			return fmt.Errorf("channel %s has a rate of %.3g Hz, outside the limit of 0.000001 to %d Hz; check the unit of time, which --column time=NAME:UNIT states", c, c.RateHz, signal.MaxRateHz)
 		}
 	}
-	if fromS, toS := rec.Span(); !(max(-fromS, toS) < maxS) {
-		return fmt.Errorf("a time is past the limit of %g s; count time from the start of the recording", maxS)
+	if fromS, toS := rec.Span(); !(max(-fromS, toS) < signal.MaxTimeS) {
+		return fmt.Errorf("a time is past the limit of %g s; count time from the start of the recording", signal.MaxTimeS)
 	}
 	return nil
 }

@@ -114,12 +114,3 @@ func valueCell(value float64) table.Cell {
 	}
 	return table.Number(value)
 }
-
-// WriteEvents writes CSV with time_s, duration_s and event.
-func WriteEvents(w io.Writer, events []signal.Event) error {
-	out := table.NewWriter(w, timeName, "duration_s", "event")
-	for _, e := range events {
-		out.Row(timeCell(e.TimeS), timeCell(e.DurationS), table.Text(e.Label))
-	}
-	return out.Flush()
-}

@@ -18,6 +18,8 @@ stimulation to them through a safety gateway. It is not a certified medical devi
 		demoCommand(),
 		replayCommand(),
 		gaitCommand(),
+		inspectCommand(),
+		exportCommand(),
 		prescriptionCommand(),
 		serveCommand(),
 		stopCommand(),
