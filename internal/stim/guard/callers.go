@@ -33,11 +33,22 @@ type controller struct {
 	isAttached bool
 	sequence   uint64
 	heardAt    time.Duration
-	levels     stim.Levels
 	until      time.Duration
+	// granted is levels, less the bursts that a pause has touched.
+	levels, granted stim.Levels
 }
 
-func (c *controller) detach() { c.isAttached, c.levels, c.until = false, stim.Levels{}, 0 }
+func (c *controller) want(levels stim.Levels, isPaused bool) {
+	for i, level := range levels {
+		if isPaused || c.levels[i] > 0 && c.granted[i] == 0 {
+			level = 0
+		}
+		c.granted[i] = level
+	}
+	c.levels = levels
+}
+
+func (c *controller) detach() { *c = controller{epoch: c.epoch, link: c.link} }
 
 type testBurst struct {
 	channel       int
@@ -58,6 +69,9 @@ func (g *Guard) Attach(now time.Duration, session string, epoch uint64) (Link, e
 	*c = controller{epoch: epoch, link: c.link + 1, isAttached: true, heardAt: now}
 	return c.link, nil
 }
+
+// HasController reports whether one is attached.
+func (g *Guard) HasController() bool { return g.controller.isAttached }
 
 // Detach latches, if the link is still the controller's.
 func (g *Guard) Detach(link Link, cause string) {
@@ -90,13 +104,14 @@ func (g *Guard) Command(now time.Duration, link Link, cmd Command) error {
 	if now >= c.until && now >= g.test.until {
 		g.train.silence() // after a lapse that no Tick saw, ramps start from zero too
 	}
-	c.sequence, c.heardAt, c.levels, c.until = cmd.Sequence, now, cmd.Levels, until
 	if cmd.Halt {
-		c.levels = stim.Levels{}
+		cmd.Levels = stim.Levels{}
 		if !g.train.isTest {
 			g.train.silence()
 		}
 	}
+	c.sequence, c.heardAt, c.until = cmd.Sequence, now, until
+	c.want(cmd.Levels, g.arming.IsPaused)
 	return nil
 }
 

@@ -33,7 +33,7 @@ var (
 	ErrLate          = errors.New("the command is late")
 	ErrOutOfOrder    = errors.New("the command is repeated or out of order")
 	ErrInvalid       = errors.New("out of range")
-	ErrWalking       = errors.New("a muscle is being stimulated; test when the patient stands")
+	ErrWalking       = errors.New("the controller is asking for a burst; test when the patient stands")
 )
 
 // State tells whether the guard may give pulses.
@@ -52,6 +52,8 @@ type Arming struct {
 	Prescription stim.Prescription
 	Origin       gait.Origin
 	NoPatient    bool
+	// IsPaused is for finding thresholds with test bursts before the walk.
+	IsPaused bool
 }
 
 // Guard holds one stimulator to its prescription.
@@ -130,6 +132,26 @@ func (g *Guard) Change(p stim.Prescription) error {
 	return nil
 }
 
+// IsPaused reports whether it is armed, and gives test bursts alone.
+func (g *Guard) IsPaused() bool { return g.state == Armed && g.arming.IsPaused }
+
+// Pause ends output, a held test burst included, and keeps the controller.
+func (g *Guard) Pause(now time.Duration) {
+	g.arming.IsPaused = true
+	g.controller.want(g.controller.levels, true)
+	g.test.issued, g.test.until = max(g.test.issued, now), 0
+	g.train.silence()
+}
+
+// Resume lets each muscle work again from the start of its next burst.
+func (g *Guard) Resume() error {
+	if g.state != Armed {
+		return g.notArmed()
+	}
+	g.arming.IsPaused = false
+	return nil
+}
+
 // Disarm ends output. It does not clear a latch.
 func (g *Guard) Disarm() {
 	if g.state == Armed {
@@ -183,7 +205,7 @@ func (g *Guard) Tick(now time.Duration) Output {
 	case now < g.test.until:
 		return g.train.tick(now, g.limits, demand{test: g.test})
 	case now < g.controller.until:
-		return g.train.tick(now, g.limits, demand{levels: g.controller.levels})
+		return g.train.tick(now, g.limits, demand{levels: g.controller.granted})
 	default:
 		lapsed := g.train.isWorking() && !g.train.isTest
 		g.train.silence()

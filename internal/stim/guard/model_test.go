@@ -1,6 +1,7 @@
 package guard_test
 
 import (
+	"cmp"
 	"errors"
 	"flag"
 	"fmt"
@@ -15,27 +16,31 @@ import (
 )
 
 var (
-	sequences = flag.Uint64("sequences", 100_000, "how many random sequences TestModel runs")
+	sequences = flag.Uint64("sequences", 0, "how many random sequences TestModel runs (default 100,000, or 5,000 with -short)")
 	firstSeed = flag.Uint64("seed", 1, "the seed of TestModel's first sequence")
 )
 
 // TestModel throws random commands, delays, faults and restarts at the guard,
 // and holds each answer and each pulse against the oracle.
 func TestModel(t *testing.T) {
+	count := cmp.Or(*sequences, 100_000)
+	if testing.Short() {
+		count = cmp.Or(*sequences, 5_000)
+	}
 	var total tally
-	for seed := *firstSeed; seed < *firstSeed+*sequences; seed++ {
+	for seed := *firstSeed; seed < *firstSeed+count; seed++ {
 		w := &world{Rand: rand.New(rand.NewPCG(seed, 0)), tally: &total}
 		if err := w.play(); err != nil {
 			t.Fatalf("the guard broke a promise: %v\nagain: go test -run TestModel -seed %d -sequences 1", err, seed)
 		}
 	}
-	t.Logf("%d sequences: %+v", *sequences, total)
-	if least := min(total.pulses, total.testPulses, total.refusals, total.lapses, total.cuts, total.drops, total.restarts); least < int(*sequences/100) {
+	t.Logf("%d sequences: %+v", count, total)
+	if least := min(total.pulses, total.testPulses, total.refusals, total.lapses, total.cuts, total.drops, total.restarts, total.resumes); least < int(count/100) {
 		t.Error("the sequences hardly reach one of the guard's cases")
 	}
 }
 
-type tally struct{ calls, pulses, testPulses, refusals, lapses, cuts, drops, restarts int }
+type tally struct{ calls, pulses, testPulses, refusals, lapses, cuts, drops, restarts, resumes int }
 
 // world is a guard, its oracle, and callers who mean well about half of the time.
 type world struct {
@@ -60,7 +65,7 @@ func (w *world) upTo(d time.Duration) time.Duration { return time.Duration(w.Int
 
 var actions = []func(*world){
 	(*world).walk, (*world).walk, (*world).walk, (*world).holdTest, (*world).change, (*world).change,
-	(*world).recover, (*world).recover, (*world).arm, (*world).attach, (*world).replay, (*world).mishap,
+	(*world).recover, (*world).recover, (*world).arm, (*world).attach, (*world).replay, (*world).mishap, (*world).pause,
 	func(w *world) { w.pass(w.upTo(pick(w, 200*ms, 900*ms))) },
 	func(w *world) { w.now += w.upTo(pick(w, 60*ms, 200*ms, time.Second)) }, // the gateway is frozen
 }
@@ -161,7 +166,7 @@ func (w *world) prescription() (_ stim.Prescription, isSound bool) {
 
 func (w *world) arm() {
 	p, isSound := w.prescription()
-	a := guard.Arming{Session: pick(w, "a", "a", "a", "b"), Prescription: p, Origin: gait.Live, NoPatient: w.oneIn(2)}
+	a := guard.Arming{Session: pick(w, "a", "a", "a", "b"), Prescription: p, Origin: gait.Live, NoPatient: w.oneIn(2), IsPaused: w.oneIn(10)}
 	if w.oneIn(5) {
 		a.Origin = pick(w, gait.UnknownOrigin, gait.Recorded, gait.Simulated)
 	}
@@ -194,6 +199,17 @@ func (w *world) attach() {
 func (w *world) recover() {
 	w.arm()
 	w.attach()
+}
+
+func (w *world) pause() {
+	w.guard.Pause(w.now)
+	w.oracle.pause(w.now)
+	pick(w, (*world).walk, (*world).walk, (*world).holdTest)(w)
+	if !w.oneIn(5) {
+		w.resumes++
+		w.agree("resume", w.guard.Resume(), w.oracle.resume())
+		w.walk()
+	}
 }
 
 func (w *world) mishap() {

@@ -27,6 +27,8 @@ type oracle struct {
 	epoch, sequence uint64
 	heardAt, leased time.Duration
 	levels          stim.Levels
+	// muted marks the bursts that were asked for during a pause, until they end.
+	muted [stim.MaxChannels]bool
 
 	testChannel            int
 	testCurrent            stim.Milliamps
@@ -101,6 +103,7 @@ func (o *oracle) attach(now time.Duration, session string, epoch uint64) bool {
 		return false
 	}
 	o.isAttached, o.epoch, o.sequence, o.heardAt, o.leased = true, epoch, 0, now, 0
+	o.levels, o.muted = stim.Levels{}, [stim.MaxChannels]bool{}
 	return true
 }
 
@@ -130,7 +133,27 @@ func (o *oracle) command(now time.Duration, link guard.Link, c guard.Command) bo
 	if c.Halt {
 		o.levels = stim.Levels{}
 	}
+	o.mute()
 	return true
+}
+
+func (o *oracle) mute() {
+	for i, level := range o.levels {
+		o.muted[i] = level > 0 && (o.muted[i] || o.arming.IsPaused)
+	}
+}
+
+func (o *oracle) pause(now time.Duration) {
+	o.arming.IsPaused, o.testLeased, o.testIssued = true, 0, max(o.testIssued, now)
+	o.mute()
+	for i := range o.channels {
+		o.channels[i].wantedAt, o.channels[i].owedSince = 0, 0
+	}
+}
+
+func (o *oracle) resume() bool {
+	o.arming.IsPaused = false
+	return o.state == guard.Armed
 }
 
 func (o *oracle) test(now, issued time.Duration, channel int, current stim.Milliamps) bool {
@@ -162,6 +185,8 @@ func (o *oracle) tick(now time.Duration, out guard.Output) error {
 		return fmt.Errorf("a pulse while disarmed or latched: %v", out.Pulses)
 	case hasPulses && !isTest && !isLeased:
 		return fmt.Errorf("a pulse past its lease: %v", out.Pulses)
+	case hasPulses && !isTest && o.arming.IsPaused:
+		return fmt.Errorf("a pulse while paused: %v", out.Pulses)
 	case hasPulses && now < o.earliest:
 		return fmt.Errorf("a pulse %v too soon after the last", o.earliest-now)
 	case hasPulses:
@@ -195,7 +220,7 @@ func (o *oracle) tickChannel(now time.Duration, c *stim.Channel, p stim.Pulse, i
 	h := &o.channels[c.Number]
 	period := time.Duration(1e9 / o.slowestHz)
 	isTest, level := now < o.testLeased, o.levels[c.Number-1]
-	if isTest || now >= o.leased || c.Disabled {
+	if isTest || now >= o.leased || c.Disabled || o.muted[c.Number-1] {
 		level, h.wantedAt = 0, 0
 	}
 	if level > 0 {

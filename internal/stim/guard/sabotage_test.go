@@ -24,6 +24,8 @@ func TestSabotage(t *testing.T) {
 		{"a late command is taken", "callers.go", "case issued < now-MaxDelay, ", "case ", "taken is true"},
 		{"a repeated command is taken", "callers.go", "cmd.Sequence <= c.sequence", "cmd.Sequence < c.sequence", "command: taken is true"},
 		{"an older epoch is taken", "callers.go", "epoch < c.epoch, ", "", "attach: taken is true"},
+		{"a pause is ignored", "callers.go", "if isPaused || ", "if ", "while paused"},
+		{"a burst resumes in its middle", "callers.go", " || c.levels[i] > 0 && c.granted[i] == 0", "", "nobody wants"},
 		{"late pulses are caught up", "train.go", "int((now - t.due + period/2) / period)", "0", "in the past"},
 		{"a rise comes at once", "train.go", "c.top = min(c.Current, c.top+rise)", "c.top = c.Current", "sudden rise"},
 		{"a burst has no longest on-time", "train.go", "now-c.burstStart >= c.LongestOn", "false", "longest on-time"},
