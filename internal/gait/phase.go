@@ -81,6 +81,9 @@ type Position struct {
 	// IsPassed is set while the detector catches up through a phase that the
 	// leg has already left. No muscle follows such a phase.
 	IsPassed bool
+	// IsDoubtful is set while the leg moves as in a step, but may not be
+	// walking, as when someone kicks while seated. No muscle follows it.
+	IsDoubtful bool
 
 	// Predicting is set while strides are regular enough for the rest to hold.
 	Predicting bool

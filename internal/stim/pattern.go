@@ -38,9 +38,9 @@ type Moment struct {
 }
 
 // Level returns what is wanted of a muscle at a position. Where bursts overlap,
-// the highest wins. It is zero while the leg is idle, and in a phase that it has passed.
+// the highest wins. It is zero while the leg is idle or in doubt, and in a phase that it has passed.
 func (p Pattern) Level(m Muscle, at gait.Position) float64 {
-	if at.Phase == gait.Idle || at.IsPassed {
+	if at.Phase == gait.Idle || at.IsPassed || at.IsDoubtful {
 		return 0
 	}
 	level := 0.0
