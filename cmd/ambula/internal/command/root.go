@@ -3,6 +3,8 @@ package command
 
 import (
 	"github.com/spf13/cobra"
+
+	"github.com/ambula-rehab/ambula/cmd/ambula/internal/analyse"
 )
 
 // Root returns the whole command line.
@@ -24,5 +26,6 @@ stimulation to them through a safety gateway. It is not a certified medical devi
 		serveCommand(),
 		stopCommand(),
 	)
+	root.AddCommand(analyse.Commands()...)
 	return root
 }

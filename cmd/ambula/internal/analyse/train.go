@@ -1,0 +1,83 @@
+package analyse
+
+import (
+	"errors"
+	"fmt"
+	"os"
+	"path/filepath"
+
+	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
+
+	"github.com/ambula-rehab/ambula/internal/analysis"
+	"github.com/ambula-rehab/ambula/internal/cli"
+)
+
+type trainingFlags struct {
+	model, data string
+	report      cli.Out
+}
+
+func (f *trainingFlags) add(flags *pflag.FlagSet) {
+	flags.StringVar(&f.model, "out", "", "the model's `file` (default: NAME.model in a new folder in ambula-out, with the report)")
+	flags.StringVar(&f.report.Dir, "report", "", "`folder` for the training's report, figures and tables")
+	flags.StringVar(&f.data, "data", filepath.Join(os.TempDir(), fmt.Sprintf("ambula-checkpoints-%d", os.Getuid())), "`folder` for checkpoints, from which the same command resumes")
+}
+
+func (c *call) train(cmd *cobra.Command, args []string) error {
+	scratch, err := os.MkdirTemp("", "ambula-")
+	if err != nil {
+		return err
+	}
+	defer os.RemoveAll(scratch)
+	request, err := c.trainingRequest(cmd, args, scratch)
+	if err != nil {
+		return err
+	}
+	f := &c.training
+	if f.model == "" || f.report.Dir != "" {
+		if err := f.report.Make("train-" + c.descriptor.Name); err != nil {
+			return err
+		}
+		defer f.report.RemoveIfEmpty()
+	}
+	if f.model == "" {
+		f.model = f.report.Path(c.descriptor.Name + ".model")
+	}
+	if info, err := os.Stat(f.model); err == nil && info.IsDir() {
+		return cli.Wrong(fmt.Errorf("--out %s is a folder; name the model's file", f.model))
+	}
+	beside := cli.Out{Dir: filepath.Dir(f.model)}
+	if err := beside.Make(""); err != nil {
+		return err
+	}
+	request.CheckpointDir = f.data
+	outcome, err := c.runHere(cmd, request)
+	if err != nil && cmd.Context().Err() != nil {
+		return fmt.Errorf("%w; the same command resumes from the last checkpoint, if there is one in %s", err, f.data)
+	} else if err != nil {
+		return err
+	}
+	if err := beside.Write(filepath.Base(f.model), content(outcome.File(analysis.ModelFile))); err != nil {
+		return err
+	}
+	done := printed{Summary: outcome.Summary, Model: f.model}
+	if f.report.Dir != "" {
+		if err := save(&f.report, outcome); err != nil {
+			return err
+		}
+		done.Report = f.report.Path(analysis.ReportFile)
+	}
+	return c.print(cmd, done)
+}
+
+func (c *call) trainingRequest(cmd *cobra.Command, args []string, scratch string) (analysis.Request, error) {
+	if c.isExample {
+		return c.example(cmd.Context(), args, scratch)
+	}
+	requests, err := c.requests(args)
+	if err == nil && len(requests) > 1 {
+		err = cli.Wrong(errors.New("a training takes one index, which lists all its files"))
+	}
+	return requests[0], err
+}

@@ -1,0 +1,34 @@
+// Package catalogue lists every analysis.
+package catalogue
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/ambula-rehab/ambula/internal/analysis"
+	"github.com/ambula-rehab/ambula/internal/score/gait"
+)
+
+var all = []*analysis.Descriptor{
+	gait.Analysis,
+}
+
+// Of returns the analyses of a family, by name.
+func Of(family analysis.Family) []*analysis.Descriptor {
+	some := slices.DeleteFunc(slices.Clone(all), func(d *analysis.Descriptor) bool { return d.Family != family })
+	slices.SortFunc(some, func(a, b *analysis.Descriptor) int { return strings.Compare(a.Name, b.Name) })
+	return some
+}
+
+// Find returns one analysis.
+func Find(family analysis.Family, name string) (*analysis.Descriptor, error) {
+	var names []string
+	for _, d := range Of(family) {
+		if d.Name == name {
+			return d, nil
+		}
+		names = append(names, d.Name)
+	}
+	return nil, fmt.Errorf("`ambula %s` has no analysis %.40q; it has %s", family, name, strings.Join(names, ", "))
+}
