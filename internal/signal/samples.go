@@ -1,8 +1,10 @@
 package signal
 
 import (
+	"cmp"
 	"iter"
 	"math"
+	"slices"
 )
 
 const blockLen = 4096
@@ -96,6 +98,11 @@ func (b *Builder) Samples() Samples {
 
 type block interface{ at(i int) float64 }
 
+// constant serves gaps, and the many cells of a pressure grid that bear no load.
+type constant float64
+
+func (c constant) at(int) float64 { return float64(c) }
+
 type floats[T float32 | float64] []T
 
 func (f floats[T]) at(i int) float64 { return float64(f[i]) }
@@ -119,6 +126,9 @@ func pack(values []float64) block {
 		if math.IsInf(value, 0) {
 			values[i] = math.NaN()
 		}
+	}
+	if !slices.ContainsFunc(values, func(value float64) bool { return cmp.Compare(value, values[0]) != 0 }) {
+		return constant(values[0])
 	}
 	perUnit := 1.0
 	var low, high float64

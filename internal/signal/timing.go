@@ -34,14 +34,8 @@ func TimingOf(timesS []float64) Timing {
 		return Timing{}
 	}
 	t := Timing{StartS: timesS[0], TimesS: timesS}
-	longest := 1.5 * longStep(timesS)
-	var steps, span float64
-	for i := 1; i < len(timesS); i++ {
-		if step := timesS[i] - timesS[i-1]; math.Abs(step) <= longest {
-			steps, span = steps+1, span+step
-		}
-	}
-	if span <= 0 || math.IsInf(steps/span, 0) {
+	steps, span := usualSteps(timesS)
+	if !(span > 0 && steps > 0) || math.IsInf(steps/span, 0) {
 		return t
 	}
 	// Times are rounded in a file, so prefer a round rate that fits as well.
@@ -53,6 +47,25 @@ func TimingOf(timesS []float64) Timing {
 		t.TimesS = nil
 	}
 	return t
+}
+
+// usualSteps counts and adds up the steps that are no gap. A sample that is
+// stamped late makes a long step and then an empty one, so those cancel.
+func usualSteps(timesS []float64) (steps, span float64) {
+	const longestDelay = 8
+	usual := longStep(timesS)
+	var skipped, repeated float64
+	for i := 1; i < len(timesS); i++ {
+		switch step := timesS[i] - timesS[i-1]; {
+		case step == 0:
+			repeated++
+		case math.Abs(step) <= 1.5*usual:
+			steps, span = steps+1, span+step
+		case step > 0 && step <= longestDelay*usual:
+			skipped += math.Round(step/usual) - 1
+		}
+	}
+	return steps + max(0, repeated-skipped), span
 }
 
 // longStep is the 90th percentile of the steps forward. Unlike the median, it

@@ -106,11 +106,13 @@ func (h header) errSetting(key, wanted string) error {
 	return fmt.Errorf("the header has %s=%s, where %s is needed; correct it, or export the recording again", key, signal.Shorten(h.Get(common, key)), wanted)
 }
 
-// splitFields returns at least so many fields. A comma within one is written as \1.
+var codedCommas = strings.NewReplacer(`\1`, ",", "\x01", ",")
+
+// splitFields returns at least so many fields.
 func splitFields(line string, count int) []string {
 	parts := append(strings.SplitN(line, ",", count+1), make([]string, count)...)
 	for i, part := range parts {
-		parts[i] = strings.TrimSpace(strings.ReplaceAll(part, `\1`, ","))
+		parts[i] = strings.TrimSpace(codedCommas.Replace(part))
 	}
 	return parts
 }

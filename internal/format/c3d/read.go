@@ -78,6 +78,12 @@ func Read(f *input.File) (*signal.Recording, error) {
 	if l.parameters["ROTATION:USED"].unsigned(0) > 0 {
 		rec.Warnf("the rotations of segments were not read")
 	}
+	for i, kind := range l.parameters["FORCE_PLATFORM:TYPE"].numbers {
+		if kind >= 4 && i < l.parameters["FORCE_PLATFORM:USED"].unsigned(0) {
+			rec.Warnf("force plate %d is of type %g, and its channels are given as recorded, before its calibration matrix", i+1, kind)
+			break
+		}
+	}
 	rec.Channels = append(l.analogChannels(analogs), l.pointChannels(coordinates)...)
 	return rec, nil
 }

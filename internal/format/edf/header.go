@@ -159,7 +159,9 @@ func (h header) recordBytes() int64 { return h.recordWords() * int64(h.bytesPerW
 
 func (h header) check(bytesLeft int64) error {
 	for _, t := range h.tracks {
-		if t.perRecord < 0 || !t.isAnnotations() && float64(t.perRecord) > h.recordS*signal.MaxRateHz {
+		// A record of EDF+ may be one instant, with one sample of each signal.
+		isInstant := h.hasGaps && h.recordS == 0 && t.perRecord == 1
+		if t.perRecord < 0 || !t.isAnnotations() && !isInstant && float64(t.perRecord) > h.recordS*signal.MaxRateHz {
 			return fmt.Errorf("the header gives %s %d samples in %g s; export the recording again", signal.Shorten(t.label), t.perRecord, h.recordS)
 		}
 	}

@@ -122,6 +122,9 @@ func (r *reading) addChannels() {
 
 // timing keeps the times of samples only if the records do not follow each other.
 func (r *reading) timing(perRecord int) signal.Timing {
+	if r.recordS == 0 {
+		return signal.TimingOf(r.onsetsS)
+	}
 	t := signal.Timing{RateHz: float64(perRecord) / r.recordS, StartS: r.onsetsS[0]}
 	isEven := true
 	for n, onsetS := range r.onsetsS {

@@ -15,9 +15,39 @@ import (
 // only in the header's own folder, in any letter case, gzipped or not. When it
 // is not there, the error wraps fs.ErrNotExist.
 func Companion(headerPath, name string) (string, error) {
+	path, err := beside(headerPath, name)
+	if err == nil && leavesFolder(headerPath, path) {
+		return "", fmt.Errorf("its companion file %s is a link to another folder; put the file itself beside the header", signal.Shorten(name))
+	}
+	return path, err
+}
+
+// leavesFolder lets a link lead only to where the header is, or really is, or
+// into the store of git-annex, in which DataLad keeps the files of a data set.
+func leavesFolder(headerPath, path string) bool {
+	target := resolve(path)
+	folder := filepath.Dir(target)
+	return folder != resolve(filepath.Dir(headerPath)) && folder != filepath.Dir(resolve(headerPath)) &&
+		!strings.Contains(filepath.ToSlash(target), "/.git/annex/objects/")
+}
+
+func resolve(path string) string {
+	if absolute, err := filepath.Abs(path); err == nil {
+		path = absolute
+	}
+	if target, err := filepath.EvalSymlinks(path); err == nil {
+		return target
+	}
+	return path
+}
+
+func beside(headerPath, name string) (string, error) {
 	name = strings.TrimPrefix(strings.TrimPrefix(name, "./"), `.\`)
 	if strings.ContainsAny(name, `/\:`) || !filepath.IsLocal(name) {
 		return "", fmt.Errorf("the header names %q, which is outside its folder; put that file beside the header, and give its name alone", signal.Shorten(name))
+	}
+	if headerPath == "" {
+		return "", missingError(name) // content that came from no folder has nothing beside it
 	}
 	folder := filepath.Dir(headerPath)
 	candidates := []string{name, name + ".gz"}
@@ -52,7 +82,10 @@ func (missingError) Is(target error) bool { return errors.Is(fs.ErrNotExist, tar
 // SplitName returns a file's base name without its extension, and the
 // extension in lower case. A last ".gz" is left out of both.
 func SplitName(path string) (stem, extension string) {
-	name := strings.TrimSuffix(filepath.Base(path), ".gz")
+	name := filepath.Base(path)
+	if strings.EqualFold(filepath.Ext(name), ".gz") {
+		name = name[:len(name)-len(".gz")]
+	}
 	extension = filepath.Ext(name)
 	return strings.TrimSuffix(name, extension), strings.ToLower(extension)
 }

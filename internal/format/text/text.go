@@ -27,6 +27,7 @@ const (
 	maxPaddingBytes = 1 << 20
 
 	byteOrderMark = '\uFEFF'
+	codedComma    = 0x01 // in BrainVision's older headers
 	escape        = 0x1B
 	dosEndOfFile  = 0x1A
 )
@@ -110,7 +111,7 @@ func (c *cleaner) Transform(dst, src []byte, atEOF bool) (written, read int, err
 		switch {
 		case (r == 0 || r == dosEndOfFile) && c.paddingBytes < maxPaddingBytes:
 			c.paddingBytes++
-		case c.paddingBytes > 0, r < '\t', r > '\r' && r < ' ' && r != escape:
+		case c.paddingBytes > 0, r < '\t' && r != codedComma, r > '\r' && r < ' ' && r != escape:
 			return written, read, ErrBinary
 		case r == byteOrderMark, r == '\n' && c.afterReturn:
 		case r == '\r':

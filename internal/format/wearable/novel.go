@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -40,10 +41,12 @@ func readLoadsol(e *export) (*signal.Recording, error) {
 		}
 		columns = append(columns, c)
 	}
-	rec, err := e.samples(append(columns, table.Column{Key: "comment"}))
+	rec, err := e.samples(append(columns, table.Column{Name: "comment", Key: "comment"}))
 	if err != nil {
 		return nil, err
 	}
+	rec.Texts = nil // the comments are events by now
+	rec.Channels = slices.DeleteFunc(rec.Channels, func(c *signal.Channel) bool { return c.Name == "comment" })
 	var made []*signal.Channel
 	for _, side := range sides { // the insole of three zones halves the forefoot
 		made = append(made, sum(side+" metatarsal", named(rec, side+"_medial"), named(rec, side+"_lateral")))

@@ -22,6 +22,7 @@ import (
 
 const (
 	maxHeaderBytes = 8 << 20
+	maxSegments    = 20_000
 	defaultRateHz  = 250
 	defaultGain    = 200
 	// absent stands for the file of a signal, or for a segment, that has no samples.
@@ -135,6 +136,9 @@ func (h *header) parseRecord(line string) (lines int, isSegmented bool, err erro
 	h.start, _ = time.Parse("2/1/2006 15:4:5", parts[6]+" "+parts[5]) // many have no date
 	if whole(parts[2], 0) > signal.MaxChannels {
 		return 0, false, fmt.Errorf("is past the limit: %w", signal.ErrTooManyChannels)
+	}
+	if whole(parts[1], 0) > maxSegments {
+		return 0, false, fmt.Errorf("is past the limit of %d segments; open each segment's own header", maxSegments)
 	}
 	return whole(cmp.Or(parts[1], parts[2]), 0), parts[1] != "", nil
 }

@@ -141,15 +141,20 @@ func (r record) readChannels(rec *signal.Recording) error {
 	if err != nil {
 		return err
 	}
-	var perFrame, promised, frames int
+	var perFrame, promised, stored, frames int
 	for _, c := range collectors {
 		perFrame += c.perFrame
 	}
-	for _, part := range r.parts {
+	for i, part := range r.parts {
 		promised = min(promised+part.frames, signal.MaxSamples+1)
+		for _, feed := range feeds[i] {
+			stored = min(stored+min(part.frames, signal.MaxSamples)*feed.perFrame, signal.MaxSamples)
+		}
 	}
 	if promised*perFrame > signal.MaxSamples {
 		return fmt.Errorf("by the header, %w", signal.ErrTooManySamples)
+	} else if promised*perFrame > 100*stored+10_000_000 {
+		return errors.New("by the header, the record is nearly all gaps; open each segment's own header")
 	}
 	for i, part := range r.parts {
 		read, err := r.readPart(rec, feeds[i], part.frames)

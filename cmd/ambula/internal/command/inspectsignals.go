@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"time"
 
 	"github.com/spf13/cobra"
 
@@ -18,7 +19,7 @@ import (
 // signalInspection is a recording, and what --json prints of it.
 type signalInspection struct {
 	Format string `json:"format"`
-	// StartTime is the wall clock's at 0 s, in no stated zone.
+	// StartTime is the wall clock's at StartS, in no stated zone.
 	StartTime   string           `json:"start_time,omitempty"`
 	StartS      float64          `json:"start_s"`
 	DurationS   float64          `json:"duration_s"`
@@ -67,7 +68,7 @@ func inspectSignals(cmd *cobra.Command, path string, flags *signalFlags) (inspec
 		name: filepath.Base(path), rec: rec,
 	}
 	if !rec.Start.IsZero() {
-		s.StartTime = rec.Start.Format("2006-01-02T15:04:05.999999")
+		s.StartTime = time.UnixMilli(rec.Start.UnixMilli() + int64(math.Round(fromS*1000))).UTC().Format("2006-01-02T15:04:05.999")
 	}
 	for _, c := range rec.Channels {
 		values := c.Summary()
@@ -107,7 +108,7 @@ func (s signalInspection) printText(cmd *cobra.Command) error {
 	if err := cli.PrintTable(out, s.facts()); err != nil || len(s.Channels) == 0 {
 		return err
 	}
-	rows := [][]string{{"", "channel", "unit", "rate (Hz)", "samples", "missing", "min", "max", "mean", "over time"}}
+	rows := [][]string{{"", "channel", "unit", "rate (Hz)", "samples", "missing", "min", "max", "mean", "range over time"}}
 	for i, c := range s.Channels[:min(len(s.Channels), mostChannels)] {
 		rows = append(rows, slices.Concat([]string{strconv.Itoa(i + 1)}, c.cells(), []string{sparkline(s.rec.Channels[i], c)}))
 	}
@@ -124,7 +125,7 @@ func (s signalInspection) facts() [][]string {
 	const mostKinds = 8
 	rows := [][]string{{"format", s.Format}}
 	if s.StartTime != "" {
-		rows = append(rows, []string{"0 s is", strings.Replace(s.StartTime, "T", " ", 1)})
+		rows = append(rows, []string{"recorded", strings.Replace(s.StartTime, "T", " ", 1)})
 	}
 	if slices.ContainsFunc(s.Channels, func(c channelSummary) bool { return c.RateHz == 0 }) {
 		rows = append(rows, []string{"time", "not stated; give --rate, or --column time=NAME:UNIT"})
@@ -163,21 +164,24 @@ func (c channelSummary) cells() []string {
 	return cells
 }
 
-// sparkline shows how far each stretch of a channel strays from the mean, so
+// sparkline shows how much of its range a channel covers in each stretch, so
 // that bursts, pauses and dead sensors stand out at any rate.
 func sparkline(c *signal.Channel, s channelSummary) string {
 	const width = 24
 	if s.Mean == nil {
 		return ""
 	}
-	levels, line := []rune("▁▂▃▄▅▆▇█"), make([]rune, min(width, c.Len()))
-	reach := max(*s.Max-*s.Mean, *s.Mean-*s.Min, math.SmallestNonzeroFloat64)
+	levels, line := []rune("▁▂▃▄▅▆▇█"), make([]rune, min(width, c.Len()/2))
 	for n := range line {
-		line[n] = ' '
+		low, high := math.Inf(1), math.Inf(-1)
 		for i := n * c.Len() / len(line); i < (n+1)*c.Len()/len(line); i++ {
-			if share := math.Abs(c.At(i)-*s.Mean) / reach; share <= 1 {
-				line[n] = max(line[n], levels[int(math.Round(share*float64(len(levels)-1)))])
+			if value := c.At(i); !math.IsNaN(value) {
+				low, high = min(low, value), max(high, value)
 			}
+		}
+		line[n] = ' '
+		if share := (high - low) / max(*s.Max-*s.Min, math.SmallestNonzeroFloat64); share >= 0 && share <= 1 {
+			line[n] = levels[int(math.Round(share*float64(len(levels)-1)))]
 		}
 	}
 	return string(line)
