@@ -2,6 +2,7 @@ package stimulator
 
 import (
 	"context"
+	"errors"
 	"fmt"
 
 	"github.com/ambula-rehab/ambula/services/stimulator/internal/emulator"
@@ -48,16 +49,19 @@ type Link struct {
 	Warnings []string `json:"warnings"`
 }
 
+// ErrNoLink means that ProbeLink was not given a model and a port.
+var ErrNoLink = errors.New("is no link to test")
+
 // ProbeLink greets the stimulator at MODEL:PORT, and leaves its output stage off.
 func ProbeLink(ctx context.Context, text string) (Link, error) {
 	d, err := parseDevice(text)
+	if err == nil && d.Model.Probe == nil {
+		err = errors.New("name a model with a serial port")
+	}
 	if err != nil {
-		return Link{}, fmt.Errorf("%s: %w", text, err)
+		return Link{}, fmt.Errorf("%q %w: %w", text, ErrNoLink, err)
 	}
 	link := Link{Model: d.Model.Name, Port: d.Port, Warnings: d.Model.Warnings}
-	if d.Model.Probe == nil {
-		return link, fmt.Errorf("%s has no link to test; name a model with a serial port", d.Model.Name)
-	}
 	link.Answer, err = d.Model.Probe(ctx, d.Port)
 	return link, err
 }

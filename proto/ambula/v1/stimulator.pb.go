@@ -148,15 +148,23 @@ type Device struct {
 	Cause string `protobuf:"bytes,6,opt,name=cause,proto3" json:"cause,omitempty"`
 	// The session that it was last armed for.
 	SessionId string `protobuf:"bytes,7,opt,name=session_id,json=sessionId,proto3" json:"session_id,omitempty"`
-	// Arm and Change must quote this. Every arming, change, stop, fault and restart
-	// replaces it, so a request that was held up cannot undo a later one.
+	// Arm, Change and Resume must quote this. Every arming, change, pause, stop, fault
+	// and restart replaces it, so a request that was held up cannot undo a later one.
 	Revision string `protobuf:"bytes,8,opt,name=revision,proto3" json:"revision,omitempty"`
 	// The gateway's clock, in nanoseconds. It never steps, and is near Unix time.
 	ClockNs int64 `protobuf:"varint,9,opt,name=clock_ns,json=clockNs,proto3" json:"clock_ns,omitempty"`
 	// The current that each channel is getting, in milliamps. Channel 1 is first.
 	CurrentMa []float64 `protobuf:"fixed64,10,rep,packed,name=current_ma,json=currentMa,proto3" json:"current_ma,omitempty"`
 	// What to know before connecting it to a person.
-	Warnings      []string `protobuf:"bytes,11,rep,name=warnings,proto3" json:"warnings,omitempty"`
+	Warnings []string `protobuf:"bytes,11,rep,name=warnings,proto3" json:"warnings,omitempty"`
+	// It is armed, and gives test bursts alone until Resume.
+	Paused bool `protobuf:"varint,12,opt,name=paused,proto3" json:"paused,omitempty"`
+	// A controller is attached.
+	Controlled bool `protobuf:"varint,13,opt,name=controlled,proto3" json:"controlled,omitempty"`
+	// The prescription of its latest arming, as last changed.
+	Prescription *Prescription `protobuf:"bytes,14,opt,name=prescription,proto3" json:"prescription,omitempty"`
+	// The charge delivered in its latest arming, in microcoulombs of one phase. Channel 1 is first.
+	ChargeUc      []float64 `protobuf:"fixed64,15,rep,packed,name=charge_uc,json=chargeUc,proto3" json:"charge_uc,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -264,6 +272,34 @@ func (x *Device) GetCurrentMa() []float64 {
 func (x *Device) GetWarnings() []string {
 	if x != nil {
 		return x.Warnings
+	}
+	return nil
+}
+
+func (x *Device) GetPaused() bool {
+	if x != nil {
+		return x.Paused
+	}
+	return false
+}
+
+func (x *Device) GetControlled() bool {
+	if x != nil {
+		return x.Controlled
+	}
+	return false
+}
+
+func (x *Device) GetPrescription() *Prescription {
+	if x != nil {
+		return x.Prescription
+	}
+	return nil
+}
+
+func (x *Device) GetChargeUc() []float64 {
+	if x != nil {
+		return x.ChargeUc
 	}
 	return nil
 }
@@ -561,7 +597,9 @@ type ArmRequest struct {
 	// Who arms it: an opaque id of up to 200 bytes. Required.
 	Operator string `protobuf:"bytes,7,opt,name=operator,proto3" json:"operator,omitempty"`
 	// Why, in up to 200 bytes.
-	Reason        string `protobuf:"bytes,8,opt,name=reason,proto3" json:"reason,omitempty"`
+	Reason string `protobuf:"bytes,8,opt,name=reason,proto3" json:"reason,omitempty"`
+	// Begin with a pause, to find thresholds with test bursts before the walk.
+	Paused        bool `protobuf:"varint,9,opt,name=paused,proto3" json:"paused,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -650,6 +688,13 @@ func (x *ArmRequest) GetReason() string {
 		return x.Reason
 	}
 	return ""
+}
+
+func (x *ArmRequest) GetPaused() bool {
+	if x != nil {
+		return x.Paused
+	}
+	return false
 }
 
 // The armed stimulator.
@@ -955,6 +1000,235 @@ func (x *TestChannelResponse) GetDevice() *Device {
 	return nil
 }
 
+// Pauses a stimulator.
+type PauseRequest struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// The stimulator.
+	DeviceId string `protobuf:"bytes,1,opt,name=device_id,json=deviceId,proto3" json:"device_id,omitempty"`
+	// Who pauses it: an opaque id.
+	Operator string `protobuf:"bytes,2,opt,name=operator,proto3" json:"operator,omitempty"`
+	// Why.
+	Reason        string `protobuf:"bytes,3,opt,name=reason,proto3" json:"reason,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *PauseRequest) Reset() {
+	*x = PauseRequest{}
+	mi := &file_ambula_v1_stimulator_proto_msgTypes[12]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *PauseRequest) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*PauseRequest) ProtoMessage() {}
+
+func (x *PauseRequest) ProtoReflect() protoreflect.Message {
+	mi := &file_ambula_v1_stimulator_proto_msgTypes[12]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use PauseRequest.ProtoReflect.Descriptor instead.
+func (*PauseRequest) Descriptor() ([]byte, []int) {
+	return file_ambula_v1_stimulator_proto_rawDescGZIP(), []int{12}
+}
+
+func (x *PauseRequest) GetDeviceId() string {
+	if x != nil {
+		return x.DeviceId
+	}
+	return ""
+}
+
+func (x *PauseRequest) GetOperator() string {
+	if x != nil {
+		return x.Operator
+	}
+	return ""
+}
+
+func (x *PauseRequest) GetReason() string {
+	if x != nil {
+		return x.Reason
+	}
+	return ""
+}
+
+// The paused stimulator. One that was not armed keeps its state.
+type PauseResponse struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// Its state.
+	Device        *Device `protobuf:"bytes,1,opt,name=device,proto3" json:"device,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *PauseResponse) Reset() {
+	*x = PauseResponse{}
+	mi := &file_ambula_v1_stimulator_proto_msgTypes[13]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *PauseResponse) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*PauseResponse) ProtoMessage() {}
+
+func (x *PauseResponse) ProtoReflect() protoreflect.Message {
+	mi := &file_ambula_v1_stimulator_proto_msgTypes[13]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use PauseResponse.ProtoReflect.Descriptor instead.
+func (*PauseResponse) Descriptor() ([]byte, []int) {
+	return file_ambula_v1_stimulator_proto_rawDescGZIP(), []int{13}
+}
+
+func (x *PauseResponse) GetDevice() *Device {
+	if x != nil {
+		return x.Device
+	}
+	return nil
+}
+
+// Ends a stimulator's pause.
+type ResumeRequest struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// The stimulator.
+	DeviceId string `protobuf:"bytes,1,opt,name=device_id,json=deviceId,proto3" json:"device_id,omitempty"`
+	// Its revision, from GetDevice. An old one gives ABORTED.
+	Revision string `protobuf:"bytes,2,opt,name=revision,proto3" json:"revision,omitempty"`
+	// Who resumes: an opaque id of up to 200 bytes. Required.
+	Operator string `protobuf:"bytes,3,opt,name=operator,proto3" json:"operator,omitempty"`
+	// Why, in up to 200 bytes.
+	Reason        string `protobuf:"bytes,4,opt,name=reason,proto3" json:"reason,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *ResumeRequest) Reset() {
+	*x = ResumeRequest{}
+	mi := &file_ambula_v1_stimulator_proto_msgTypes[14]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *ResumeRequest) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*ResumeRequest) ProtoMessage() {}
+
+func (x *ResumeRequest) ProtoReflect() protoreflect.Message {
+	mi := &file_ambula_v1_stimulator_proto_msgTypes[14]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use ResumeRequest.ProtoReflect.Descriptor instead.
+func (*ResumeRequest) Descriptor() ([]byte, []int) {
+	return file_ambula_v1_stimulator_proto_rawDescGZIP(), []int{14}
+}
+
+func (x *ResumeRequest) GetDeviceId() string {
+	if x != nil {
+		return x.DeviceId
+	}
+	return ""
+}
+
+func (x *ResumeRequest) GetRevision() string {
+	if x != nil {
+		return x.Revision
+	}
+	return ""
+}
+
+func (x *ResumeRequest) GetOperator() string {
+	if x != nil {
+		return x.Operator
+	}
+	return ""
+}
+
+func (x *ResumeRequest) GetReason() string {
+	if x != nil {
+		return x.Reason
+	}
+	return ""
+}
+
+// The resumed stimulator.
+type ResumeResponse struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// Its state.
+	Device        *Device `protobuf:"bytes,1,opt,name=device,proto3" json:"device,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *ResumeResponse) Reset() {
+	*x = ResumeResponse{}
+	mi := &file_ambula_v1_stimulator_proto_msgTypes[15]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *ResumeResponse) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*ResumeResponse) ProtoMessage() {}
+
+func (x *ResumeResponse) ProtoReflect() protoreflect.Message {
+	mi := &file_ambula_v1_stimulator_proto_msgTypes[15]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use ResumeResponse.ProtoReflect.Descriptor instead.
+func (*ResumeResponse) Descriptor() ([]byte, []int) {
+	return file_ambula_v1_stimulator_proto_rawDescGZIP(), []int{15}
+}
+
+func (x *ResumeResponse) GetDevice() *Device {
+	if x != nil {
+		return x.Device
+	}
+	return nil
+}
+
 // What a controller sends.
 type ControlRequest struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -971,7 +1245,7 @@ type ControlRequest struct {
 
 func (x *ControlRequest) Reset() {
 	*x = ControlRequest{}
-	mi := &file_ambula_v1_stimulator_proto_msgTypes[12]
+	mi := &file_ambula_v1_stimulator_proto_msgTypes[16]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -983,7 +1257,7 @@ func (x *ControlRequest) String() string {
 func (*ControlRequest) ProtoMessage() {}
 
 func (x *ControlRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_ambula_v1_stimulator_proto_msgTypes[12]
+	mi := &file_ambula_v1_stimulator_proto_msgTypes[16]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -996,7 +1270,7 @@ func (x *ControlRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ControlRequest.ProtoReflect.Descriptor instead.
 func (*ControlRequest) Descriptor() ([]byte, []int) {
-	return file_ambula_v1_stimulator_proto_rawDescGZIP(), []int{12}
+	return file_ambula_v1_stimulator_proto_rawDescGZIP(), []int{16}
 }
 
 func (x *ControlRequest) GetKind() isControlRequest_Kind {
@@ -1058,7 +1332,7 @@ type Attach struct {
 
 func (x *Attach) Reset() {
 	*x = Attach{}
-	mi := &file_ambula_v1_stimulator_proto_msgTypes[13]
+	mi := &file_ambula_v1_stimulator_proto_msgTypes[17]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1070,7 +1344,7 @@ func (x *Attach) String() string {
 func (*Attach) ProtoMessage() {}
 
 func (x *Attach) ProtoReflect() protoreflect.Message {
-	mi := &file_ambula_v1_stimulator_proto_msgTypes[13]
+	mi := &file_ambula_v1_stimulator_proto_msgTypes[17]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1083,7 +1357,7 @@ func (x *Attach) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Attach.ProtoReflect.Descriptor instead.
 func (*Attach) Descriptor() ([]byte, []int) {
-	return file_ambula_v1_stimulator_proto_rawDescGZIP(), []int{13}
+	return file_ambula_v1_stimulator_proto_rawDescGZIP(), []int{17}
 }
 
 func (x *Attach) GetDeviceId() string {
@@ -1133,7 +1407,7 @@ type Command struct {
 
 func (x *Command) Reset() {
 	*x = Command{}
-	mi := &file_ambula_v1_stimulator_proto_msgTypes[14]
+	mi := &file_ambula_v1_stimulator_proto_msgTypes[18]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1145,7 +1419,7 @@ func (x *Command) String() string {
 func (*Command) ProtoMessage() {}
 
 func (x *Command) ProtoReflect() protoreflect.Message {
-	mi := &file_ambula_v1_stimulator_proto_msgTypes[14]
+	mi := &file_ambula_v1_stimulator_proto_msgTypes[18]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1158,7 +1432,7 @@ func (x *Command) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Command.ProtoReflect.Descriptor instead.
 func (*Command) Descriptor() ([]byte, []int) {
-	return file_ambula_v1_stimulator_proto_rawDescGZIP(), []int{14}
+	return file_ambula_v1_stimulator_proto_rawDescGZIP(), []int{18}
 }
 
 func (x *Command) GetSequence() uint64 {
@@ -1225,7 +1499,7 @@ type ControlResponse struct {
 
 func (x *ControlResponse) Reset() {
 	*x = ControlResponse{}
-	mi := &file_ambula_v1_stimulator_proto_msgTypes[15]
+	mi := &file_ambula_v1_stimulator_proto_msgTypes[19]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1237,7 +1511,7 @@ func (x *ControlResponse) String() string {
 func (*ControlResponse) ProtoMessage() {}
 
 func (x *ControlResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_ambula_v1_stimulator_proto_msgTypes[15]
+	mi := &file_ambula_v1_stimulator_proto_msgTypes[19]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1250,7 +1524,7 @@ func (x *ControlResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ControlResponse.ProtoReflect.Descriptor instead.
 func (*ControlResponse) Descriptor() ([]byte, []int) {
-	return file_ambula_v1_stimulator_proto_rawDescGZIP(), []int{15}
+	return file_ambula_v1_stimulator_proto_rawDescGZIP(), []int{19}
 }
 
 func (x *ControlResponse) GetSequence() uint64 {
@@ -1289,7 +1563,7 @@ type DisarmRequest struct {
 
 func (x *DisarmRequest) Reset() {
 	*x = DisarmRequest{}
-	mi := &file_ambula_v1_stimulator_proto_msgTypes[16]
+	mi := &file_ambula_v1_stimulator_proto_msgTypes[20]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1301,7 +1575,7 @@ func (x *DisarmRequest) String() string {
 func (*DisarmRequest) ProtoMessage() {}
 
 func (x *DisarmRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_ambula_v1_stimulator_proto_msgTypes[16]
+	mi := &file_ambula_v1_stimulator_proto_msgTypes[20]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1314,7 +1588,7 @@ func (x *DisarmRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use DisarmRequest.ProtoReflect.Descriptor instead.
 func (*DisarmRequest) Descriptor() ([]byte, []int) {
-	return file_ambula_v1_stimulator_proto_rawDescGZIP(), []int{16}
+	return file_ambula_v1_stimulator_proto_rawDescGZIP(), []int{20}
 }
 
 func (x *DisarmRequest) GetDeviceId() string {
@@ -1349,7 +1623,7 @@ type DisarmResponse struct {
 
 func (x *DisarmResponse) Reset() {
 	*x = DisarmResponse{}
-	mi := &file_ambula_v1_stimulator_proto_msgTypes[17]
+	mi := &file_ambula_v1_stimulator_proto_msgTypes[21]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1361,7 +1635,7 @@ func (x *DisarmResponse) String() string {
 func (*DisarmResponse) ProtoMessage() {}
 
 func (x *DisarmResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_ambula_v1_stimulator_proto_msgTypes[17]
+	mi := &file_ambula_v1_stimulator_proto_msgTypes[21]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1374,7 +1648,7 @@ func (x *DisarmResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use DisarmResponse.ProtoReflect.Descriptor instead.
 func (*DisarmResponse) Descriptor() ([]byte, []int) {
-	return file_ambula_v1_stimulator_proto_rawDescGZIP(), []int{17}
+	return file_ambula_v1_stimulator_proto_rawDescGZIP(), []int{21}
 }
 
 func (x *DisarmResponse) GetDevice() *Device {
@@ -1399,7 +1673,7 @@ type StopRequest struct {
 
 func (x *StopRequest) Reset() {
 	*x = StopRequest{}
-	mi := &file_ambula_v1_stimulator_proto_msgTypes[18]
+	mi := &file_ambula_v1_stimulator_proto_msgTypes[22]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1411,7 +1685,7 @@ func (x *StopRequest) String() string {
 func (*StopRequest) ProtoMessage() {}
 
 func (x *StopRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_ambula_v1_stimulator_proto_msgTypes[18]
+	mi := &file_ambula_v1_stimulator_proto_msgTypes[22]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1424,7 +1698,7 @@ func (x *StopRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use StopRequest.ProtoReflect.Descriptor instead.
 func (*StopRequest) Descriptor() ([]byte, []int) {
-	return file_ambula_v1_stimulator_proto_rawDescGZIP(), []int{18}
+	return file_ambula_v1_stimulator_proto_rawDescGZIP(), []int{22}
 }
 
 func (x *StopRequest) GetDeviceId() string {
@@ -1459,7 +1733,7 @@ type StopResponse struct {
 
 func (x *StopResponse) Reset() {
 	*x = StopResponse{}
-	mi := &file_ambula_v1_stimulator_proto_msgTypes[19]
+	mi := &file_ambula_v1_stimulator_proto_msgTypes[23]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1471,7 +1745,7 @@ func (x *StopResponse) String() string {
 func (*StopResponse) ProtoMessage() {}
 
 func (x *StopResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_ambula_v1_stimulator_proto_msgTypes[19]
+	mi := &file_ambula_v1_stimulator_proto_msgTypes[23]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1484,7 +1758,7 @@ func (x *StopResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use StopResponse.ProtoReflect.Descriptor instead.
 func (*StopResponse) Descriptor() ([]byte, []int) {
-	return file_ambula_v1_stimulator_proto_rawDescGZIP(), []int{19}
+	return file_ambula_v1_stimulator_proto_rawDescGZIP(), []int{23}
 }
 
 func (x *StopResponse) GetDevices() []*Device {
@@ -1517,7 +1791,7 @@ type PulsePeriod struct {
 
 func (x *PulsePeriod) Reset() {
 	*x = PulsePeriod{}
-	mi := &file_ambula_v1_stimulator_proto_msgTypes[20]
+	mi := &file_ambula_v1_stimulator_proto_msgTypes[24]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1529,7 +1803,7 @@ func (x *PulsePeriod) String() string {
 func (*PulsePeriod) ProtoMessage() {}
 
 func (x *PulsePeriod) ProtoReflect() protoreflect.Message {
-	mi := &file_ambula_v1_stimulator_proto_msgTypes[20]
+	mi := &file_ambula_v1_stimulator_proto_msgTypes[24]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1542,7 +1816,7 @@ func (x *PulsePeriod) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use PulsePeriod.ProtoReflect.Descriptor instead.
 func (*PulsePeriod) Descriptor() ([]byte, []int) {
-	return file_ambula_v1_stimulator_proto_rawDescGZIP(), []int{20}
+	return file_ambula_v1_stimulator_proto_rawDescGZIP(), []int{24}
 }
 
 func (x *PulsePeriod) GetDeviceId() string {
@@ -1584,7 +1858,7 @@ var File_ambula_v1_stimulator_proto protoreflect.FileDescriptor
 
 const file_ambula_v1_stimulator_proto_rawDesc = "" +
 	"\n" +
-	"\x1aambula/v1/stimulator.proto\x12\tambula.v1\x1a\x14ambula/v1/gait.proto\x1a\x1cambula/v1/prescription.proto\x1a\x19ambula/v1/recording.proto\"\xdd\x02\n" +
+	"\x1aambula/v1/stimulator.proto\x12\tambula.v1\x1a\x14ambula/v1/gait.proto\x1a\x1cambula/v1/prescription.proto\x1a\x19ambula/v1/recording.proto\"\xef\x03\n" +
 	"\x06Device\x12\x1b\n" +
 	"\tdevice_id\x18\x01 \x01(\tR\bdeviceId\x12\x14\n" +
 	"\x05model\x18\x02 \x01(\tR\x05model\x12\x1a\n" +
@@ -1599,7 +1873,13 @@ const file_ambula_v1_stimulator_proto_rawDesc = "" +
 	"\n" +
 	"current_ma\x18\n" +
 	" \x03(\x01R\tcurrentMa\x12\x1a\n" +
-	"\bwarnings\x18\v \x03(\tR\bwarnings\"\xab\x02\n" +
+	"\bwarnings\x18\v \x03(\tR\bwarnings\x12\x16\n" +
+	"\x06paused\x18\f \x01(\bR\x06paused\x12\x1e\n" +
+	"\n" +
+	"controlled\x18\r \x01(\bR\n" +
+	"controlled\x12;\n" +
+	"\fprescription\x18\x0e \x01(\v2\x17.ambula.v1.PrescriptionR\fprescription\x12\x1b\n" +
+	"\tcharge_uc\x18\x0f \x03(\x01R\bchargeUc\"\xab\x02\n" +
 	"\fDeviceLimits\x12\x1a\n" +
 	"\bchannels\x18\x01 \x01(\rR\bchannels\x12$\n" +
 	"\x0emax_current_ma\x18\x02 \x01(\x01R\fmaxCurrentMa\x12&\n" +
@@ -1614,7 +1894,7 @@ const file_ambula_v1_stimulator_proto_rawDesc = "" +
 	"\x10GetDeviceRequest\x12\x1b\n" +
 	"\tdevice_id\x18\x01 \x01(\tR\bdeviceId\">\n" +
 	"\x11GetDeviceResponse\x12)\n" +
-	"\x06device\x18\x01 \x01(\v2\x11.ambula.v1.DeviceR\x06device\"\x9f\x02\n" +
+	"\x06device\x18\x01 \x01(\v2\x11.ambula.v1.DeviceR\x06device\"\xb7\x02\n" +
 	"\n" +
 	"ArmRequest\x12\x1b\n" +
 	"\tdevice_id\x18\x01 \x01(\tR\bdeviceId\x12\x1a\n" +
@@ -1626,7 +1906,8 @@ const file_ambula_v1_stimulator_proto_rawDesc = "" +
 	"\n" +
 	"no_patient\x18\x06 \x01(\bR\tnoPatient\x12\x1a\n" +
 	"\boperator\x18\a \x01(\tR\boperator\x12\x16\n" +
-	"\x06reason\x18\b \x01(\tR\x06reason\"8\n" +
+	"\x06reason\x18\b \x01(\tR\x06reason\x12\x16\n" +
+	"\x06paused\x18\t \x01(\bR\x06paused\"8\n" +
 	"\vArmResponse\x12)\n" +
 	"\x06device\x18\x01 \x01(\v2\x11.ambula.v1.DeviceR\x06device\"\xb9\x01\n" +
 	"\rChangeRequest\x12\x1b\n" +
@@ -1645,6 +1926,19 @@ const file_ambula_v1_stimulator_proto_rawDesc = "" +
 	"\tissued_ns\x18\x04 \x01(\x03R\bissuedNs\x12\x1a\n" +
 	"\boperator\x18\x05 \x01(\tR\boperator\"@\n" +
 	"\x13TestChannelResponse\x12)\n" +
+	"\x06device\x18\x01 \x01(\v2\x11.ambula.v1.DeviceR\x06device\"_\n" +
+	"\fPauseRequest\x12\x1b\n" +
+	"\tdevice_id\x18\x01 \x01(\tR\bdeviceId\x12\x1a\n" +
+	"\boperator\x18\x02 \x01(\tR\boperator\x12\x16\n" +
+	"\x06reason\x18\x03 \x01(\tR\x06reason\":\n" +
+	"\rPauseResponse\x12)\n" +
+	"\x06device\x18\x01 \x01(\v2\x11.ambula.v1.DeviceR\x06device\"|\n" +
+	"\rResumeRequest\x12\x1b\n" +
+	"\tdevice_id\x18\x01 \x01(\tR\bdeviceId\x12\x1a\n" +
+	"\brevision\x18\x02 \x01(\tR\brevision\x12\x1a\n" +
+	"\boperator\x18\x03 \x01(\tR\boperator\x12\x16\n" +
+	"\x06reason\x18\x04 \x01(\tR\x06reason\";\n" +
+	"\x0eResumeResponse\x12)\n" +
 	"\x06device\x18\x01 \x01(\v2\x11.ambula.v1.DeviceR\x06device\"u\n" +
 	"\x0eControlRequest\x12+\n" +
 	"\x06attach\x18\x01 \x01(\v2\x11.ambula.v1.AttachH\x00R\x06attach\x12.\n" +
@@ -1693,13 +1987,15 @@ const file_ambula_v1_stimulator_proto_rawDesc = "" +
 	"\x04Hold\x12\x14\n" +
 	"\x10HOLD_UNSPECIFIED\x10\x00\x12\x10\n" +
 	"\fHOLD_DROPOUT\x10\x01\x12\x15\n" +
-	"\x11HOLD_SENSORS_LOST\x10\x022\xaa\x04\n" +
+	"\x11HOLD_SENSORS_LOST\x10\x022\xa5\x05\n" +
 	"\x11StimulatorService\x12L\n" +
 	"\vListDevices\x12\x1d.ambula.v1.ListDevicesRequest\x1a\x1e.ambula.v1.ListDevicesResponse\x12F\n" +
 	"\tGetDevice\x12\x1b.ambula.v1.GetDeviceRequest\x1a\x1c.ambula.v1.GetDeviceResponse\x124\n" +
 	"\x03Arm\x12\x15.ambula.v1.ArmRequest\x1a\x16.ambula.v1.ArmResponse\x12=\n" +
 	"\x06Change\x12\x18.ambula.v1.ChangeRequest\x1a\x19.ambula.v1.ChangeResponse\x12L\n" +
-	"\vTestChannel\x12\x1d.ambula.v1.TestChannelRequest\x1a\x1e.ambula.v1.TestChannelResponse\x12D\n" +
+	"\vTestChannel\x12\x1d.ambula.v1.TestChannelRequest\x1a\x1e.ambula.v1.TestChannelResponse\x12:\n" +
+	"\x05Pause\x12\x17.ambula.v1.PauseRequest\x1a\x18.ambula.v1.PauseResponse\x12=\n" +
+	"\x06Resume\x12\x18.ambula.v1.ResumeRequest\x1a\x19.ambula.v1.ResumeResponse\x12D\n" +
 	"\aControl\x12\x19.ambula.v1.ControlRequest\x1a\x1a.ambula.v1.ControlResponse(\x010\x01\x12=\n" +
 	"\x06Disarm\x12\x18.ambula.v1.DisarmRequest\x1a\x19.ambula.v1.DisarmResponse\x127\n" +
 	"\x04Stop\x12\x16.ambula.v1.StopRequest\x1a\x17.ambula.v1.StopResponseB9Z7github.com/ambula-rehab/ambula/proto/ambula/v1;ambulav1b\x06proto3"
@@ -1717,7 +2013,7 @@ func file_ambula_v1_stimulator_proto_rawDescGZIP() []byte {
 }
 
 var file_ambula_v1_stimulator_proto_enumTypes = make([]protoimpl.EnumInfo, 2)
-var file_ambula_v1_stimulator_proto_msgTypes = make([]protoimpl.MessageInfo, 21)
+var file_ambula_v1_stimulator_proto_msgTypes = make([]protoimpl.MessageInfo, 25)
 var file_ambula_v1_stimulator_proto_goTypes = []any{
 	(DeviceState)(0),            // 0: ambula.v1.DeviceState
 	(Hold)(0),                   // 1: ambula.v1.Hold
@@ -1733,58 +2029,69 @@ var file_ambula_v1_stimulator_proto_goTypes = []any{
 	(*ChangeResponse)(nil),      // 11: ambula.v1.ChangeResponse
 	(*TestChannelRequest)(nil),  // 12: ambula.v1.TestChannelRequest
 	(*TestChannelResponse)(nil), // 13: ambula.v1.TestChannelResponse
-	(*ControlRequest)(nil),      // 14: ambula.v1.ControlRequest
-	(*Attach)(nil),              // 15: ambula.v1.Attach
-	(*Command)(nil),             // 16: ambula.v1.Command
-	(*ControlResponse)(nil),     // 17: ambula.v1.ControlResponse
-	(*DisarmRequest)(nil),       // 18: ambula.v1.DisarmRequest
-	(*DisarmResponse)(nil),      // 19: ambula.v1.DisarmResponse
-	(*StopRequest)(nil),         // 20: ambula.v1.StopRequest
-	(*StopResponse)(nil),        // 21: ambula.v1.StopResponse
-	(*PulsePeriod)(nil),         // 22: ambula.v1.PulsePeriod
-	(*Prescription)(nil),        // 23: ambula.v1.Prescription
-	(Origin)(0),                 // 24: ambula.v1.Origin
-	(*Pulse)(nil),               // 25: ambula.v1.Pulse
+	(*PauseRequest)(nil),        // 14: ambula.v1.PauseRequest
+	(*PauseResponse)(nil),       // 15: ambula.v1.PauseResponse
+	(*ResumeRequest)(nil),       // 16: ambula.v1.ResumeRequest
+	(*ResumeResponse)(nil),      // 17: ambula.v1.ResumeResponse
+	(*ControlRequest)(nil),      // 18: ambula.v1.ControlRequest
+	(*Attach)(nil),              // 19: ambula.v1.Attach
+	(*Command)(nil),             // 20: ambula.v1.Command
+	(*ControlResponse)(nil),     // 21: ambula.v1.ControlResponse
+	(*DisarmRequest)(nil),       // 22: ambula.v1.DisarmRequest
+	(*DisarmResponse)(nil),      // 23: ambula.v1.DisarmResponse
+	(*StopRequest)(nil),         // 24: ambula.v1.StopRequest
+	(*StopResponse)(nil),        // 25: ambula.v1.StopResponse
+	(*PulsePeriod)(nil),         // 26: ambula.v1.PulsePeriod
+	(*Prescription)(nil),        // 27: ambula.v1.Prescription
+	(Origin)(0),                 // 28: ambula.v1.Origin
+	(*Pulse)(nil),               // 29: ambula.v1.Pulse
 }
 var file_ambula_v1_stimulator_proto_depIdxs = []int32{
 	3,  // 0: ambula.v1.Device.limits:type_name -> ambula.v1.DeviceLimits
 	0,  // 1: ambula.v1.Device.state:type_name -> ambula.v1.DeviceState
-	2,  // 2: ambula.v1.ListDevicesResponse.devices:type_name -> ambula.v1.Device
-	2,  // 3: ambula.v1.GetDeviceResponse.device:type_name -> ambula.v1.Device
-	23, // 4: ambula.v1.ArmRequest.prescription:type_name -> ambula.v1.Prescription
-	24, // 5: ambula.v1.ArmRequest.origin:type_name -> ambula.v1.Origin
-	2,  // 6: ambula.v1.ArmResponse.device:type_name -> ambula.v1.Device
-	23, // 7: ambula.v1.ChangeRequest.prescription:type_name -> ambula.v1.Prescription
-	2,  // 8: ambula.v1.ChangeResponse.device:type_name -> ambula.v1.Device
-	2,  // 9: ambula.v1.TestChannelResponse.device:type_name -> ambula.v1.Device
-	15, // 10: ambula.v1.ControlRequest.attach:type_name -> ambula.v1.Attach
-	16, // 11: ambula.v1.ControlRequest.command:type_name -> ambula.v1.Command
-	1,  // 12: ambula.v1.Command.hold:type_name -> ambula.v1.Hold
-	24, // 13: ambula.v1.Command.origin:type_name -> ambula.v1.Origin
-	2,  // 14: ambula.v1.DisarmResponse.device:type_name -> ambula.v1.Device
-	2,  // 15: ambula.v1.StopResponse.devices:type_name -> ambula.v1.Device
-	25, // 16: ambula.v1.PulsePeriod.pulses:type_name -> ambula.v1.Pulse
-	4,  // 17: ambula.v1.StimulatorService.ListDevices:input_type -> ambula.v1.ListDevicesRequest
-	6,  // 18: ambula.v1.StimulatorService.GetDevice:input_type -> ambula.v1.GetDeviceRequest
-	8,  // 19: ambula.v1.StimulatorService.Arm:input_type -> ambula.v1.ArmRequest
-	10, // 20: ambula.v1.StimulatorService.Change:input_type -> ambula.v1.ChangeRequest
-	12, // 21: ambula.v1.StimulatorService.TestChannel:input_type -> ambula.v1.TestChannelRequest
-	14, // 22: ambula.v1.StimulatorService.Control:input_type -> ambula.v1.ControlRequest
-	18, // 23: ambula.v1.StimulatorService.Disarm:input_type -> ambula.v1.DisarmRequest
-	20, // 24: ambula.v1.StimulatorService.Stop:input_type -> ambula.v1.StopRequest
-	5,  // 25: ambula.v1.StimulatorService.ListDevices:output_type -> ambula.v1.ListDevicesResponse
-	7,  // 26: ambula.v1.StimulatorService.GetDevice:output_type -> ambula.v1.GetDeviceResponse
-	9,  // 27: ambula.v1.StimulatorService.Arm:output_type -> ambula.v1.ArmResponse
-	11, // 28: ambula.v1.StimulatorService.Change:output_type -> ambula.v1.ChangeResponse
-	13, // 29: ambula.v1.StimulatorService.TestChannel:output_type -> ambula.v1.TestChannelResponse
-	17, // 30: ambula.v1.StimulatorService.Control:output_type -> ambula.v1.ControlResponse
-	19, // 31: ambula.v1.StimulatorService.Disarm:output_type -> ambula.v1.DisarmResponse
-	21, // 32: ambula.v1.StimulatorService.Stop:output_type -> ambula.v1.StopResponse
-	25, // [25:33] is the sub-list for method output_type
-	17, // [17:25] is the sub-list for method input_type
-	17, // [17:17] is the sub-list for extension type_name
-	17, // [17:17] is the sub-list for extension extendee
-	0,  // [0:17] is the sub-list for field type_name
+	27, // 2: ambula.v1.Device.prescription:type_name -> ambula.v1.Prescription
+	2,  // 3: ambula.v1.ListDevicesResponse.devices:type_name -> ambula.v1.Device
+	2,  // 4: ambula.v1.GetDeviceResponse.device:type_name -> ambula.v1.Device
+	27, // 5: ambula.v1.ArmRequest.prescription:type_name -> ambula.v1.Prescription
+	28, // 6: ambula.v1.ArmRequest.origin:type_name -> ambula.v1.Origin
+	2,  // 7: ambula.v1.ArmResponse.device:type_name -> ambula.v1.Device
+	27, // 8: ambula.v1.ChangeRequest.prescription:type_name -> ambula.v1.Prescription
+	2,  // 9: ambula.v1.ChangeResponse.device:type_name -> ambula.v1.Device
+	2,  // 10: ambula.v1.TestChannelResponse.device:type_name -> ambula.v1.Device
+	2,  // 11: ambula.v1.PauseResponse.device:type_name -> ambula.v1.Device
+	2,  // 12: ambula.v1.ResumeResponse.device:type_name -> ambula.v1.Device
+	19, // 13: ambula.v1.ControlRequest.attach:type_name -> ambula.v1.Attach
+	20, // 14: ambula.v1.ControlRequest.command:type_name -> ambula.v1.Command
+	1,  // 15: ambula.v1.Command.hold:type_name -> ambula.v1.Hold
+	28, // 16: ambula.v1.Command.origin:type_name -> ambula.v1.Origin
+	2,  // 17: ambula.v1.DisarmResponse.device:type_name -> ambula.v1.Device
+	2,  // 18: ambula.v1.StopResponse.devices:type_name -> ambula.v1.Device
+	29, // 19: ambula.v1.PulsePeriod.pulses:type_name -> ambula.v1.Pulse
+	4,  // 20: ambula.v1.StimulatorService.ListDevices:input_type -> ambula.v1.ListDevicesRequest
+	6,  // 21: ambula.v1.StimulatorService.GetDevice:input_type -> ambula.v1.GetDeviceRequest
+	8,  // 22: ambula.v1.StimulatorService.Arm:input_type -> ambula.v1.ArmRequest
+	10, // 23: ambula.v1.StimulatorService.Change:input_type -> ambula.v1.ChangeRequest
+	12, // 24: ambula.v1.StimulatorService.TestChannel:input_type -> ambula.v1.TestChannelRequest
+	14, // 25: ambula.v1.StimulatorService.Pause:input_type -> ambula.v1.PauseRequest
+	16, // 26: ambula.v1.StimulatorService.Resume:input_type -> ambula.v1.ResumeRequest
+	18, // 27: ambula.v1.StimulatorService.Control:input_type -> ambula.v1.ControlRequest
+	22, // 28: ambula.v1.StimulatorService.Disarm:input_type -> ambula.v1.DisarmRequest
+	24, // 29: ambula.v1.StimulatorService.Stop:input_type -> ambula.v1.StopRequest
+	5,  // 30: ambula.v1.StimulatorService.ListDevices:output_type -> ambula.v1.ListDevicesResponse
+	7,  // 31: ambula.v1.StimulatorService.GetDevice:output_type -> ambula.v1.GetDeviceResponse
+	9,  // 32: ambula.v1.StimulatorService.Arm:output_type -> ambula.v1.ArmResponse
+	11, // 33: ambula.v1.StimulatorService.Change:output_type -> ambula.v1.ChangeResponse
+	13, // 34: ambula.v1.StimulatorService.TestChannel:output_type -> ambula.v1.TestChannelResponse
+	15, // 35: ambula.v1.StimulatorService.Pause:output_type -> ambula.v1.PauseResponse
+	17, // 36: ambula.v1.StimulatorService.Resume:output_type -> ambula.v1.ResumeResponse
+	21, // 37: ambula.v1.StimulatorService.Control:output_type -> ambula.v1.ControlResponse
+	23, // 38: ambula.v1.StimulatorService.Disarm:output_type -> ambula.v1.DisarmResponse
+	25, // 39: ambula.v1.StimulatorService.Stop:output_type -> ambula.v1.StopResponse
+	30, // [30:40] is the sub-list for method output_type
+	20, // [20:30] is the sub-list for method input_type
+	20, // [20:20] is the sub-list for extension type_name
+	20, // [20:20] is the sub-list for extension extendee
+	0,  // [0:20] is the sub-list for field type_name
 }
 
 func init() { file_ambula_v1_stimulator_proto_init() }
@@ -1795,7 +2102,7 @@ func file_ambula_v1_stimulator_proto_init() {
 	file_ambula_v1_gait_proto_init()
 	file_ambula_v1_prescription_proto_init()
 	file_ambula_v1_recording_proto_init()
-	file_ambula_v1_stimulator_proto_msgTypes[12].OneofWrappers = []any{
+	file_ambula_v1_stimulator_proto_msgTypes[16].OneofWrappers = []any{
 		(*ControlRequest_Attach)(nil),
 		(*ControlRequest_Command)(nil),
 	}
@@ -1805,7 +2112,7 @@ func file_ambula_v1_stimulator_proto_init() {
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_ambula_v1_stimulator_proto_rawDesc), len(file_ambula_v1_stimulator_proto_rawDesc)),
 			NumEnums:      2,
-			NumMessages:   21,
+			NumMessages:   25,
 			NumExtensions: 0,
 			NumServices:   1,
 		},

@@ -24,6 +24,8 @@ const (
 	StimulatorService_Arm_FullMethodName         = "/ambula.v1.StimulatorService/Arm"
 	StimulatorService_Change_FullMethodName      = "/ambula.v1.StimulatorService/Change"
 	StimulatorService_TestChannel_FullMethodName = "/ambula.v1.StimulatorService/TestChannel"
+	StimulatorService_Pause_FullMethodName       = "/ambula.v1.StimulatorService/Pause"
+	StimulatorService_Resume_FullMethodName      = "/ambula.v1.StimulatorService/Resume"
 	StimulatorService_Control_FullMethodName     = "/ambula.v1.StimulatorService/Control"
 	StimulatorService_Disarm_FullMethodName      = "/ambula.v1.StimulatorService/Disarm"
 	StimulatorService_Stop_FullMethodName        = "/ambula.v1.StimulatorService/Stop"
@@ -48,6 +50,11 @@ type StimulatorServiceClient interface {
 	// Gives a test burst on one channel for one lease. To hold it, call again
 	// every 40 ms.
 	TestChannel(ctx context.Context, in *TestChannelRequest, opts ...grpc.CallOption) (*TestChannelResponse, error)
+	// Ends output at once, a held test burst included, and keeps the arming and the
+	// controller. Test bursts work during a pause. It needs no revision or operator.
+	Pause(ctx context.Context, in *PauseRequest, opts ...grpc.CallOption) (*PauseResponse, error)
+	// Ends a pause. Each muscle works again from the start of its next burst.
+	Resume(ctx context.Context, in *ResumeRequest, opts ...grpc.CallOption) (*ResumeResponse, error)
 	// Takes levels from the session's one controller. The first request attaches,
 	// the rest are commands, and each is answered. When the stream ends or falls
 	// silent, the device is latched.
@@ -116,6 +123,26 @@ func (c *stimulatorServiceClient) TestChannel(ctx context.Context, in *TestChann
 	return out, nil
 }
 
+func (c *stimulatorServiceClient) Pause(ctx context.Context, in *PauseRequest, opts ...grpc.CallOption) (*PauseResponse, error) {
+	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
+	out := new(PauseResponse)
+	err := c.cc.Invoke(ctx, StimulatorService_Pause_FullMethodName, in, out, cOpts...)
+	if err != nil {
+		return nil, err
+	}
+	return out, nil
+}
+
+func (c *stimulatorServiceClient) Resume(ctx context.Context, in *ResumeRequest, opts ...grpc.CallOption) (*ResumeResponse, error) {
+	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
+	out := new(ResumeResponse)
+	err := c.cc.Invoke(ctx, StimulatorService_Resume_FullMethodName, in, out, cOpts...)
+	if err != nil {
+		return nil, err
+	}
+	return out, nil
+}
+
 func (c *stimulatorServiceClient) Control(ctx context.Context, opts ...grpc.CallOption) (grpc.BidiStreamingClient[ControlRequest, ControlResponse], error) {
 	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
 	stream, err := c.cc.NewStream(ctx, &StimulatorService_ServiceDesc.Streams[0], StimulatorService_Control_FullMethodName, cOpts...)
@@ -168,6 +195,11 @@ type StimulatorServiceServer interface {
 	// Gives a test burst on one channel for one lease. To hold it, call again
 	// every 40 ms.
 	TestChannel(context.Context, *TestChannelRequest) (*TestChannelResponse, error)
+	// Ends output at once, a held test burst included, and keeps the arming and the
+	// controller. Test bursts work during a pause. It needs no revision or operator.
+	Pause(context.Context, *PauseRequest) (*PauseResponse, error)
+	// Ends a pause. Each muscle works again from the start of its next burst.
+	Resume(context.Context, *ResumeRequest) (*ResumeResponse, error)
 	// Takes levels from the session's one controller. The first request attaches,
 	// the rest are commands, and each is answered. When the stream ends or falls
 	// silent, the device is latched.
@@ -200,6 +232,12 @@ func (UnimplementedStimulatorServiceServer) Change(context.Context, *ChangeReque
 }
 func (UnimplementedStimulatorServiceServer) TestChannel(context.Context, *TestChannelRequest) (*TestChannelResponse, error) {
 	return nil, status.Error(codes.Unimplemented, "method TestChannel not implemented")
+}
+func (UnimplementedStimulatorServiceServer) Pause(context.Context, *PauseRequest) (*PauseResponse, error) {
+	return nil, status.Error(codes.Unimplemented, "method Pause not implemented")
+}
+func (UnimplementedStimulatorServiceServer) Resume(context.Context, *ResumeRequest) (*ResumeResponse, error) {
+	return nil, status.Error(codes.Unimplemented, "method Resume not implemented")
 }
 func (UnimplementedStimulatorServiceServer) Control(grpc.BidiStreamingServer[ControlRequest, ControlResponse]) error {
 	return status.Error(codes.Unimplemented, "method Control not implemented")
@@ -321,6 +359,42 @@ func _StimulatorService_TestChannel_Handler(srv interface{}, ctx context.Context
 	return interceptor(ctx, in, info, handler)
 }
 
+func _StimulatorService_Pause_Handler(srv interface{}, ctx context.Context, dec func(interface{}) error, interceptor grpc.UnaryServerInterceptor) (interface{}, error) {
+	in := new(PauseRequest)
+	if err := dec(in); err != nil {
+		return nil, err
+	}
+	if interceptor == nil {
+		return srv.(StimulatorServiceServer).Pause(ctx, in)
+	}
+	info := &grpc.UnaryServerInfo{
+		Server:     srv,
+		FullMethod: StimulatorService_Pause_FullMethodName,
+	}
+	handler := func(ctx context.Context, req interface{}) (interface{}, error) {
+		return srv.(StimulatorServiceServer).Pause(ctx, req.(*PauseRequest))
+	}
+	return interceptor(ctx, in, info, handler)
+}
+
+func _StimulatorService_Resume_Handler(srv interface{}, ctx context.Context, dec func(interface{}) error, interceptor grpc.UnaryServerInterceptor) (interface{}, error) {
+	in := new(ResumeRequest)
+	if err := dec(in); err != nil {
+		return nil, err
+	}
+	if interceptor == nil {
+		return srv.(StimulatorServiceServer).Resume(ctx, in)
+	}
+	info := &grpc.UnaryServerInfo{
+		Server:     srv,
+		FullMethod: StimulatorService_Resume_FullMethodName,
+	}
+	handler := func(ctx context.Context, req interface{}) (interface{}, error) {
+		return srv.(StimulatorServiceServer).Resume(ctx, req.(*ResumeRequest))
+	}
+	return interceptor(ctx, in, info, handler)
+}
+
 func _StimulatorService_Control_Handler(srv interface{}, stream grpc.ServerStream) error {
 	return srv.(StimulatorServiceServer).Control(&grpc.GenericServerStream[ControlRequest, ControlResponse]{ServerStream: stream})
 }
@@ -390,6 +464,14 @@ var StimulatorService_ServiceDesc = grpc.ServiceDesc{
 		{
 			MethodName: "TestChannel",
 			Handler:    _StimulatorService_TestChannel_Handler,
+		},
+		{
+			MethodName: "Pause",
+			Handler:    _StimulatorService_Pause_Handler,
+		},
+		{
+			MethodName: "Resume",
+			Handler:    _StimulatorService_Resume_Handler,
 		},
 		{
 			MethodName: "Disarm",

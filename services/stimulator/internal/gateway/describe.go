@@ -24,8 +24,9 @@ func (st *station) describe() *pb.Device {
 		DeviceId: st.ID, Model: st.Model.Name, Emulated: st.Model.IsEmulated, Limits: wire.Limits(st.Model.Limits), Warnings: st.Model.Warnings,
 		State: states[state], Cause: strings.ToValidUTF8(cause, "?"), Revision: st.revision(), ClockNs: int64(now), CurrentMa: make([]float64, st.Model.Limits.Channels),
 	}
+	d.Paused, d.Controlled = st.guard.IsPaused(), st.guard.HasController()
 	if r := st.run; r != nil {
-		d.SessionId = r.session
+		d.SessionId, d.Prescription, d.ChargeUc = r.session, wire.Prescription(r.prescription), r.charge()
 		if r.offFault != "" {
 			d.Cause += "; " + r.offFault
 		}

@@ -38,6 +38,11 @@ func sign(operator, reason string) signature {
 	return signature{cmp.Or(cut(operator), "an unnamed caller"), cmp.Or(cut(reason), "no reason given")}
 }
 
+// as says which kind of change it is.
+func (s signature) as(change string) signature {
+	return signature{s.operator, change + ": " + s.reason}
+}
+
 func (st *station) event(kind pb.DeviceEventKind, who signature) *pb.DeviceEvent {
 	return &pb.DeviceEvent{Time: timestamppb.Now(), DeviceId: st.ID, Kind: kind, Operator: who.operator, Reason: strings.ToValidUTF8(who.reason, "?")}
 }
@@ -49,12 +54,14 @@ func addEvent(track *record.Track, event *pb.DeviceEvent) {
 // journal records an event with the charge so far. The station's mutex is held.
 func (r *run) journal(kind pb.DeviceEventKind, who signature) {
 	event := r.event(kind, who)
-	event.ChargeUc = slices.Clone(r.chargeUC[:r.Model.Limits.Channels])
+	event.ChargeUc = r.charge()
 	if kind == pb.DeviceEventKind_DEVICE_EVENT_KIND_ARMED || kind == pb.DeviceEventKind_DEVICE_EVENT_KIND_CHANGED {
 		event.Prescription = wire.Prescription(r.prescription)
 	}
 	addEvent(r.track, event)
 }
+
+func (r *run) charge() []float64 { return slices.Clone(r.chargeUC[:r.Model.Limits.Channels]) }
 
 // noteLatency records one command's latency. Clocks that disagree can make it negative.
 func (r *run) noteLatency(latency time.Duration) {

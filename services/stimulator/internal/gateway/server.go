@@ -105,13 +105,19 @@ func (s *Server) Arm(ctx context.Context, r *pb.ArmRequest) (*pb.ArmResponse, er
 	if err != nil {
 		return nil, err
 	}
+	if session == OwnJournal {
+		return nil, status.Errorf(codes.InvalidArgument, "%s is the gateway's own journal; give the session another id", session)
+	}
 	arming := guard.Arming{
 		Session: string(session), Prescription: wire.ToPrescription(r.GetPrescription()),
-		Origin: wire.ToOrigin(r.GetOrigin()), NoPatient: r.GetNoPatient(),
+		Origin: wire.ToOrigin(r.GetOrigin()), NoPatient: r.GetNoPatient(), IsPaused: r.GetPaused(),
 	}
 	who := sign(r.GetOperator(), r.GetReason())
 	if arming.NoPatient {
 		who.reason += " (no patient connected)"
+	}
+	if arming.IsPaused {
+		who = who.as("paused")
 	}
 	if err := st.arm(ctx, r.GetRevision(), arming, who); err != nil {
 		return nil, toStatus(err)
@@ -142,6 +148,28 @@ func (s *Server) TestChannel(_ context.Context, r *pb.TestChannelRequest) (*pb.T
 		return nil, toStatus(err)
 	}
 	return &pb.TestChannelResponse{Device: st.describe()}, nil
+}
+
+// Pause implements the API.
+func (s *Server) Pause(_ context.Context, r *pb.PauseRequest) (*pb.PauseResponse, error) {
+	st, err := s.station(r.GetDeviceId())
+	if err != nil {
+		return nil, err
+	}
+	st.pause(sign(r.GetOperator(), r.GetReason()))
+	return &pb.PauseResponse{Device: st.describe()}, nil
+}
+
+// Resume implements the API.
+func (s *Server) Resume(_ context.Context, r *pb.ResumeRequest) (*pb.ResumeResponse, error) {
+	st, err := s.signedStation(r)
+	if err != nil {
+		return nil, err
+	}
+	if err := st.resume(r.GetRevision(), sign(r.GetOperator(), r.GetReason())); err != nil {
+		return nil, toStatus(err)
+	}
+	return &pb.ResumeResponse{Device: st.describe()}, nil
 }
 
 // Disarm implements the API.

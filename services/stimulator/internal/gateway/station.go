@@ -21,7 +21,7 @@ import (
 const openTimeout = 5 * time.Second
 
 var (
-	errOldRevision = errors.New("the stimulator was stopped or changed since this request was made; get its state, and ask again")
+	errOldRevision = errors.New("the stimulator was stopped, paused or changed since this request was made; get its state, and ask again")
 	errClosed      = errors.New("the gateway is shutting down")
 )
 
@@ -38,7 +38,7 @@ type station struct {
 	// I/O, so a stop never waits.
 	mu       sync.Mutex
 	guard    *guard.Guard
-	edition  string // new with each arming, change and stop
+	edition  string // new with each arming, change, pause and stop
 	run      *run   // the latest; nil before the first
 	isClosed bool
 	// abortOpen ends the wait for a device that is being opened.
@@ -98,6 +98,9 @@ func (st *station) arm(ctx context.Context, revision string, a guard.Arming, who
 		return errors.Join(err, r.device.Close())
 	}
 	st.log.Info("armed", "session", a.Session, "operator", who.operator)
+	for _, warning := range st.Model.Warnings {
+		st.log.Warn(warning)
+	}
 	return nil
 }
 
@@ -140,6 +143,34 @@ func (st *station) change(revision string, p stim.Prescription, who signature) e
 	}
 	st.edition, st.run.prescription = bus.NewID(), p
 	st.run.journal(pb.DeviceEventKind_DEVICE_EVENT_KIND_CHANGED, who)
+	return nil
+}
+
+// pause changes the revision even if it was paused already, which voids any Resume that is on its way.
+func (st *station) pause(who signature) {
+	st.mu.Lock()
+	defer st.mu.Unlock()
+	st.edition = bus.NewID()
+	st.abortOpen(errOldRevision)
+	if state, _ := st.guard.State(); state == guard.Armed {
+		st.guard.Pause(clock.Now())
+		st.run.currentsUntil = 0
+		st.run.journal(pb.DeviceEventKind_DEVICE_EVENT_KIND_CHANGED, who.as("paused"))
+	}
+}
+
+func (st *station) resume(revision string, who signature) error {
+	st.mu.Lock()
+	defer st.mu.Unlock()
+	if revision != st.revision() {
+		return errOldRevision
+	}
+	wasPaused := st.guard.IsPaused()
+	if err := st.guard.Resume(); err != nil || !wasPaused {
+		return err
+	}
+	st.edition = bus.NewID()
+	st.run.journal(pb.DeviceEventKind_DEVICE_EVENT_KIND_CHANGED, who.as("resumed"))
 	return nil
 }
 
