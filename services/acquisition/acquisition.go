@@ -10,20 +10,31 @@ import (
 	"github.com/ambula-rehab/ambula/internal/host"
 	"github.com/ambula-rehab/ambula/internal/record"
 	pb "github.com/ambula-rehab/ambula/proto/ambula/v1"
+	"github.com/ambula-rehab/ambula/services/acquisition/internal/markers"
 	"github.com/ambula-rehab/ambula/services/acquisition/internal/server"
 )
 
-// Config is the service's settings.
-type Config struct{}
-
 // Run serves until ctx ends, and then ends every source and spools its recording.
-func (Config) Run(ctx context.Context, h *host.Host) error {
+func (c Config) Run(ctx context.Context, h *host.Host) error {
+	specs, err := c.specs()
+	if err != nil {
+		return err
+	}
+	outlets := map[string]*markers.Outlets{}
+	for _, spec := range specs {
+		if c.LSLMarkers && spec.IsInsole {
+			if outlets[spec.ID], err = markers.Offer(spec.Network, spec.ID); err != nil {
+				return err
+			}
+			defer outlets[spec.ID].Close()
+		}
+	}
 	recorder, err := record.Open(ctx, h, "acquisition")
 	if err != nil {
 		return err
 	}
 	defer recorder.Close()
-	s := server.New(h, recorder)
+	s := server.New(h, recorder, specs, outlets)
 	defer s.Close()
 	h.Serve(ctx, func(r grpc.ServiceRegistrar) { pb.RegisterAcquisitionServiceServer(r, s) })
 	return nil

@@ -37,9 +37,8 @@ type role struct {
 	name string
 }
 
-// Bind finds the map's channels among a device's.
-func (m Map) Bind(d Device) (_ *Binding, err error) {
-	b := binder{Map: m, device: d, roles: map[int]role{}}
+func (m Map) newBinder(d Device) *binder {
+	b := &binder{Map: m, device: d, roles: map[int]role{}}
 	for i, c := range d.Channels {
 		_, unit := signal.SplitName(c.Label)
 		if c.Unit != "" {
@@ -47,6 +46,21 @@ func (m Map) Bind(d Device) (_ *Binding, err error) {
 		}
 		b.recording.Channels = append(b.recording.Channels, &signal.Channel{Name: cmp.Or(c.Label, strconv.Itoa(i+1)), Unit: unit})
 	}
+	return b
+}
+
+// BindTime finds only the time, for a device that is not an insole. Its binding gives no frames.
+func (m Map) BindTime(d Device) (*Binding, error) {
+	binding := &Binding{}
+	if err := m.newBinder(d).bindTime(binding); err != nil {
+		return nil, err
+	}
+	return binding, nil
+}
+
+// Bind finds the map's channels among a device's.
+func (m Map) Bind(d Device) (_ *Binding, err error) {
+	b := m.newBinder(d)
 	if !m.hasFeet() {
 		if b.feet, err = b.usualFeet(); err != nil {
 			return nil, err
@@ -64,9 +78,6 @@ func (m Map) Bind(d Device) (_ *Binding, err error) {
 			}
 		}
 		binding.feet = append(binding.feet, f)
-	}
-	if b.time == nil && !d.IsStamped {
-		b.time = b.usualTime()
 	}
 	if err := b.bindTime(binding); err != nil {
 		return nil, err
@@ -132,6 +143,9 @@ func (b *binder) bindSensor(in *input, side gait.Side, which sensor) (sum, error
 }
 
 func (b *binder) bindTime(binding *Binding) error {
+	if b.time == nil && !b.device.IsStamped {
+		b.time = b.usualTime()
+	}
 	if b.time == nil || b.time.channels == nil {
 		return nil
 	}

@@ -68,4 +68,7 @@ func (m Map) OrMoticon() Map {
 	return m
 }
 
+// HasTime reports whether the map names a channel of times.
+func (m Map) HasTime() bool { return m.time != nil && m.time.channels != nil }
+
 func (m Map) hasFeet() bool { return m.feet != [gait.SideCount]*[sensorCount]*input{} }

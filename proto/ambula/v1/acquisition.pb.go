@@ -21,6 +21,59 @@ const (
 	_ = protoimpl.EnforceVersion(protoimpl.MaxVersion - 20)
 )
 
+// What a sensor is for.
+type SensorRole int32
+
+const (
+	// Not set.
+	SensorRole_SENSOR_ROLE_UNSPECIFIED SensorRole = 0
+	// Its channels are recorded, and mapped to the frames that drive the loop.
+	SensorRole_SENSOR_ROLE_INSOLE SensorRole = 1
+	// Its channels are only recorded, as for EMG, EEG or markers.
+	SensorRole_SENSOR_ROLE_SIGNAL SensorRole = 2
+)
+
+// Enum value maps for SensorRole.
+var (
+	SensorRole_name = map[int32]string{
+		0: "SENSOR_ROLE_UNSPECIFIED",
+		1: "SENSOR_ROLE_INSOLE",
+		2: "SENSOR_ROLE_SIGNAL",
+	}
+	SensorRole_value = map[string]int32{
+		"SENSOR_ROLE_UNSPECIFIED": 0,
+		"SENSOR_ROLE_INSOLE":      1,
+		"SENSOR_ROLE_SIGNAL":      2,
+	}
+)
+
+func (x SensorRole) Enum() *SensorRole {
+	p := new(SensorRole)
+	*p = x
+	return p
+}
+
+func (x SensorRole) String() string {
+	return protoimpl.X.EnumStringOf(x.Descriptor(), protoreflect.EnumNumber(x))
+}
+
+func (SensorRole) Descriptor() protoreflect.EnumDescriptor {
+	return file_ambula_v1_acquisition_proto_enumTypes[0].Descriptor()
+}
+
+func (SensorRole) Type() protoreflect.EnumType {
+	return &file_ambula_v1_acquisition_proto_enumTypes[0]
+}
+
+func (x SensorRole) Number() protoreflect.EnumNumber {
+	return protoreflect.EnumNumber(x)
+}
+
+// Deprecated: Use SensorRole.Descriptor instead.
+func (SensorRole) EnumDescriptor() ([]byte, []int) {
+	return file_ambula_v1_acquisition_proto_rawDescGZIP(), []int{0}
+}
+
 // Where frames come from.
 type Source struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -30,6 +83,7 @@ type Source struct {
 	//
 	//	*Source_Simulated
 	//	*Source_Recorded
+	//	*Source_Live
 	Kind          isSource_Kind `protobuf_oneof:"kind"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
@@ -90,6 +144,15 @@ func (x *Source) GetRecorded() *RecordedWalk {
 	return nil
 }
 
+func (x *Source) GetLive() *LiveSensors {
+	if x != nil {
+		if x, ok := x.Kind.(*Source_Live); ok {
+			return x.Live
+		}
+	}
+	return nil
+}
+
 type isSource_Kind interface {
 	isSource_Kind()
 }
@@ -104,9 +167,83 @@ type Source_Recorded struct {
 	Recorded *RecordedWalk `protobuf:"bytes,2,opt,name=recorded,proto3,oneof"`
 }
 
+type Source_Live struct {
+	// Sensors that the service offers.
+	Live *LiveSensors `protobuf:"bytes,3,opt,name=live,proto3,oneof"`
+}
+
 func (*Source_Simulated) isSource_Kind() {}
 
 func (*Source_Recorded) isSource_Kind() {}
+
+func (*Source_Live) isSource_Kind() {}
+
+// Sensors for one session. They are put on one clock, which starts at 0 with
+// the session. Starting waits up to ten seconds for them all to be ready, and
+// else gives FAILED_PRECONDITION with the cause.
+type LiveSensors struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// Up to 16 ids from ListSensors. A sensor serves one session at a time.
+	SensorIds []string `protobuf:"bytes,1,rep,name=sensor_ids,json=sensorIds,proto3" json:"sensor_ids,omitempty"`
+	// The legs that must have an insole. If there is one, an insole that does not
+	// say which foot it is on is taken to be on that leg.
+	Legs []Side `protobuf:"varint,2,rep,packed,name=legs,proto3,enum=ambula.v1.Side" json:"legs,omitempty"`
+	// The source ends after this many seconds. With 0, it goes on until it is stopped.
+	DurationS     float64 `protobuf:"fixed64,3,opt,name=duration_s,json=durationS,proto3" json:"duration_s,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *LiveSensors) Reset() {
+	*x = LiveSensors{}
+	mi := &file_ambula_v1_acquisition_proto_msgTypes[1]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *LiveSensors) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*LiveSensors) ProtoMessage() {}
+
+func (x *LiveSensors) ProtoReflect() protoreflect.Message {
+	mi := &file_ambula_v1_acquisition_proto_msgTypes[1]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use LiveSensors.ProtoReflect.Descriptor instead.
+func (*LiveSensors) Descriptor() ([]byte, []int) {
+	return file_ambula_v1_acquisition_proto_rawDescGZIP(), []int{1}
+}
+
+func (x *LiveSensors) GetSensorIds() []string {
+	if x != nil {
+		return x.SensorIds
+	}
+	return nil
+}
+
+func (x *LiveSensors) GetLegs() []Side {
+	if x != nil {
+		return x.Legs
+	}
+	return nil
+}
+
+func (x *LiveSensors) GetDurationS() float64 {
+	if x != nil {
+		return x.DurationS
+	}
+	return 0
+}
 
 // A simulated person with an insole on each foot. A setting that is left out
 // is that of the demo's hemiparetic walk.
@@ -136,7 +273,7 @@ type SimulatedWalker struct {
 
 func (x *SimulatedWalker) Reset() {
 	*x = SimulatedWalker{}
-	mi := &file_ambula_v1_acquisition_proto_msgTypes[1]
+	mi := &file_ambula_v1_acquisition_proto_msgTypes[2]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -148,7 +285,7 @@ func (x *SimulatedWalker) String() string {
 func (*SimulatedWalker) ProtoMessage() {}
 
 func (x *SimulatedWalker) ProtoReflect() protoreflect.Message {
-	mi := &file_ambula_v1_acquisition_proto_msgTypes[1]
+	mi := &file_ambula_v1_acquisition_proto_msgTypes[2]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -161,7 +298,7 @@ func (x *SimulatedWalker) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use SimulatedWalker.ProtoReflect.Descriptor instead.
 func (*SimulatedWalker) Descriptor() ([]byte, []int) {
-	return file_ambula_v1_acquisition_proto_rawDescGZIP(), []int{1}
+	return file_ambula_v1_acquisition_proto_rawDescGZIP(), []int{2}
 }
 
 func (x *SimulatedWalker) GetDurationS() float64 {
@@ -238,7 +375,7 @@ type RecordedWalk struct {
 
 func (x *RecordedWalk) Reset() {
 	*x = RecordedWalk{}
-	mi := &file_ambula_v1_acquisition_proto_msgTypes[2]
+	mi := &file_ambula_v1_acquisition_proto_msgTypes[3]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -250,7 +387,7 @@ func (x *RecordedWalk) String() string {
 func (*RecordedWalk) ProtoMessage() {}
 
 func (x *RecordedWalk) ProtoReflect() protoreflect.Message {
-	mi := &file_ambula_v1_acquisition_proto_msgTypes[2]
+	mi := &file_ambula_v1_acquisition_proto_msgTypes[3]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -263,7 +400,7 @@ func (x *RecordedWalk) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use RecordedWalk.ProtoReflect.Descriptor instead.
 func (*RecordedWalk) Descriptor() ([]byte, []int) {
-	return file_ambula_v1_acquisition_proto_rawDescGZIP(), []int{2}
+	return file_ambula_v1_acquisition_proto_rawDescGZIP(), []int{3}
 }
 
 func (x *RecordedWalk) GetFrames() []*Frame {
@@ -285,14 +422,18 @@ type Acquisition struct {
 	// The source has given its last frame.
 	Ended bool `protobuf:"varint,4,opt,name=ended,proto3" json:"ended,omitempty"`
 	// Why it ended, if it failed.
-	Failure       string `protobuf:"bytes,5,opt,name=failure,proto3" json:"failure,omitempty"`
-	unknownFields protoimpl.UnknownFields
-	sizeCache     protoimpl.SizeCache
+	Failure string `protobuf:"bytes,5,opt,name=failure,proto3" json:"failure,omitempty"`
+	// The latest 20 notices about its sensors, oldest first.
+	Notices []*Notice `protobuf:"bytes,6,rep,name=notices,proto3" json:"notices,omitempty"`
+	// A count of the samples recorded so far from live sensors of any role.
+	SamplesRecorded uint64 `protobuf:"varint,7,opt,name=samples_recorded,json=samplesRecorded,proto3" json:"samples_recorded,omitempty"`
+	unknownFields   protoimpl.UnknownFields
+	sizeCache       protoimpl.SizeCache
 }
 
 func (x *Acquisition) Reset() {
 	*x = Acquisition{}
-	mi := &file_ambula_v1_acquisition_proto_msgTypes[3]
+	mi := &file_ambula_v1_acquisition_proto_msgTypes[4]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -304,7 +445,7 @@ func (x *Acquisition) String() string {
 func (*Acquisition) ProtoMessage() {}
 
 func (x *Acquisition) ProtoReflect() protoreflect.Message {
-	mi := &file_ambula_v1_acquisition_proto_msgTypes[3]
+	mi := &file_ambula_v1_acquisition_proto_msgTypes[4]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -317,7 +458,7 @@ func (x *Acquisition) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Acquisition.ProtoReflect.Descriptor instead.
 func (*Acquisition) Descriptor() ([]byte, []int) {
-	return file_ambula_v1_acquisition_proto_rawDescGZIP(), []int{3}
+	return file_ambula_v1_acquisition_proto_rawDescGZIP(), []int{4}
 }
 
 func (x *Acquisition) GetSessionId() string {
@@ -355,6 +496,20 @@ func (x *Acquisition) GetFailure() string {
 	return ""
 }
 
+func (x *Acquisition) GetNotices() []*Notice {
+	if x != nil {
+		return x.Notices
+	}
+	return nil
+}
+
+func (x *Acquisition) GetSamplesRecorded() uint64 {
+	if x != nil {
+		return x.SamplesRecorded
+	}
+	return 0
+}
+
 // Starts a source.
 type StartAcquisitionRequest struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -368,7 +523,7 @@ type StartAcquisitionRequest struct {
 
 func (x *StartAcquisitionRequest) Reset() {
 	*x = StartAcquisitionRequest{}
-	mi := &file_ambula_v1_acquisition_proto_msgTypes[4]
+	mi := &file_ambula_v1_acquisition_proto_msgTypes[5]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -380,7 +535,7 @@ func (x *StartAcquisitionRequest) String() string {
 func (*StartAcquisitionRequest) ProtoMessage() {}
 
 func (x *StartAcquisitionRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_ambula_v1_acquisition_proto_msgTypes[4]
+	mi := &file_ambula_v1_acquisition_proto_msgTypes[5]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -393,7 +548,7 @@ func (x *StartAcquisitionRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use StartAcquisitionRequest.ProtoReflect.Descriptor instead.
 func (*StartAcquisitionRequest) Descriptor() ([]byte, []int) {
-	return file_ambula_v1_acquisition_proto_rawDescGZIP(), []int{4}
+	return file_ambula_v1_acquisition_proto_rawDescGZIP(), []int{5}
 }
 
 func (x *StartAcquisitionRequest) GetSessionId() string {
@@ -421,7 +576,7 @@ type StartAcquisitionResponse struct {
 
 func (x *StartAcquisitionResponse) Reset() {
 	*x = StartAcquisitionResponse{}
-	mi := &file_ambula_v1_acquisition_proto_msgTypes[5]
+	mi := &file_ambula_v1_acquisition_proto_msgTypes[6]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -433,7 +588,7 @@ func (x *StartAcquisitionResponse) String() string {
 func (*StartAcquisitionResponse) ProtoMessage() {}
 
 func (x *StartAcquisitionResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_ambula_v1_acquisition_proto_msgTypes[5]
+	mi := &file_ambula_v1_acquisition_proto_msgTypes[6]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -446,7 +601,7 @@ func (x *StartAcquisitionResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use StartAcquisitionResponse.ProtoReflect.Descriptor instead.
 func (*StartAcquisitionResponse) Descriptor() ([]byte, []int) {
-	return file_ambula_v1_acquisition_proto_rawDescGZIP(), []int{5}
+	return file_ambula_v1_acquisition_proto_rawDescGZIP(), []int{6}
 }
 
 func (x *StartAcquisitionResponse) GetAcquisition() *Acquisition {
@@ -467,7 +622,7 @@ type GetAcquisitionRequest struct {
 
 func (x *GetAcquisitionRequest) Reset() {
 	*x = GetAcquisitionRequest{}
-	mi := &file_ambula_v1_acquisition_proto_msgTypes[6]
+	mi := &file_ambula_v1_acquisition_proto_msgTypes[7]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -479,7 +634,7 @@ func (x *GetAcquisitionRequest) String() string {
 func (*GetAcquisitionRequest) ProtoMessage() {}
 
 func (x *GetAcquisitionRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_ambula_v1_acquisition_proto_msgTypes[6]
+	mi := &file_ambula_v1_acquisition_proto_msgTypes[7]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -492,7 +647,7 @@ func (x *GetAcquisitionRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use GetAcquisitionRequest.ProtoReflect.Descriptor instead.
 func (*GetAcquisitionRequest) Descriptor() ([]byte, []int) {
-	return file_ambula_v1_acquisition_proto_rawDescGZIP(), []int{6}
+	return file_ambula_v1_acquisition_proto_rawDescGZIP(), []int{7}
 }
 
 func (x *GetAcquisitionRequest) GetSessionId() string {
@@ -513,7 +668,7 @@ type GetAcquisitionResponse struct {
 
 func (x *GetAcquisitionResponse) Reset() {
 	*x = GetAcquisitionResponse{}
-	mi := &file_ambula_v1_acquisition_proto_msgTypes[7]
+	mi := &file_ambula_v1_acquisition_proto_msgTypes[8]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -525,7 +680,7 @@ func (x *GetAcquisitionResponse) String() string {
 func (*GetAcquisitionResponse) ProtoMessage() {}
 
 func (x *GetAcquisitionResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_ambula_v1_acquisition_proto_msgTypes[7]
+	mi := &file_ambula_v1_acquisition_proto_msgTypes[8]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -538,7 +693,7 @@ func (x *GetAcquisitionResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use GetAcquisitionResponse.ProtoReflect.Descriptor instead.
 func (*GetAcquisitionResponse) Descriptor() ([]byte, []int) {
-	return file_ambula_v1_acquisition_proto_rawDescGZIP(), []int{7}
+	return file_ambula_v1_acquisition_proto_rawDescGZIP(), []int{8}
 }
 
 func (x *GetAcquisitionResponse) GetAcquisition() *Acquisition {
@@ -559,7 +714,7 @@ type StopAcquisitionRequest struct {
 
 func (x *StopAcquisitionRequest) Reset() {
 	*x = StopAcquisitionRequest{}
-	mi := &file_ambula_v1_acquisition_proto_msgTypes[8]
+	mi := &file_ambula_v1_acquisition_proto_msgTypes[9]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -571,7 +726,7 @@ func (x *StopAcquisitionRequest) String() string {
 func (*StopAcquisitionRequest) ProtoMessage() {}
 
 func (x *StopAcquisitionRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_ambula_v1_acquisition_proto_msgTypes[8]
+	mi := &file_ambula_v1_acquisition_proto_msgTypes[9]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -584,7 +739,7 @@ func (x *StopAcquisitionRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use StopAcquisitionRequest.ProtoReflect.Descriptor instead.
 func (*StopAcquisitionRequest) Descriptor() ([]byte, []int) {
-	return file_ambula_v1_acquisition_proto_rawDescGZIP(), []int{8}
+	return file_ambula_v1_acquisition_proto_rawDescGZIP(), []int{9}
 }
 
 func (x *StopAcquisitionRequest) GetSessionId() string {
@@ -605,7 +760,7 @@ type StopAcquisitionResponse struct {
 
 func (x *StopAcquisitionResponse) Reset() {
 	*x = StopAcquisitionResponse{}
-	mi := &file_ambula_v1_acquisition_proto_msgTypes[9]
+	mi := &file_ambula_v1_acquisition_proto_msgTypes[10]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -617,7 +772,7 @@ func (x *StopAcquisitionResponse) String() string {
 func (*StopAcquisitionResponse) ProtoMessage() {}
 
 func (x *StopAcquisitionResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_ambula_v1_acquisition_proto_msgTypes[9]
+	mi := &file_ambula_v1_acquisition_proto_msgTypes[10]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -630,7 +785,7 @@ func (x *StopAcquisitionResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use StopAcquisitionResponse.ProtoReflect.Descriptor instead.
 func (*StopAcquisitionResponse) Descriptor() ([]byte, []int) {
-	return file_ambula_v1_acquisition_proto_rawDescGZIP(), []int{9}
+	return file_ambula_v1_acquisition_proto_rawDescGZIP(), []int{10}
 }
 
 func (x *StopAcquisitionResponse) GetAcquisition() *Acquisition {
@@ -651,7 +806,7 @@ type ReadRecordingRequest struct {
 
 func (x *ReadRecordingRequest) Reset() {
 	*x = ReadRecordingRequest{}
-	mi := &file_ambula_v1_acquisition_proto_msgTypes[10]
+	mi := &file_ambula_v1_acquisition_proto_msgTypes[11]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -663,7 +818,7 @@ func (x *ReadRecordingRequest) String() string {
 func (*ReadRecordingRequest) ProtoMessage() {}
 
 func (x *ReadRecordingRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_ambula_v1_acquisition_proto_msgTypes[10]
+	mi := &file_ambula_v1_acquisition_proto_msgTypes[11]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -676,7 +831,7 @@ func (x *ReadRecordingRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ReadRecordingRequest.ProtoReflect.Descriptor instead.
 func (*ReadRecordingRequest) Descriptor() ([]byte, []int) {
-	return file_ambula_v1_acquisition_proto_rawDescGZIP(), []int{10}
+	return file_ambula_v1_acquisition_proto_rawDescGZIP(), []int{11}
 }
 
 func (x *ReadRecordingRequest) GetSessionId() string {
@@ -697,7 +852,7 @@ type ReadRecordingResponse struct {
 
 func (x *ReadRecordingResponse) Reset() {
 	*x = ReadRecordingResponse{}
-	mi := &file_ambula_v1_acquisition_proto_msgTypes[11]
+	mi := &file_ambula_v1_acquisition_proto_msgTypes[12]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -709,7 +864,7 @@ func (x *ReadRecordingResponse) String() string {
 func (*ReadRecordingResponse) ProtoMessage() {}
 
 func (x *ReadRecordingResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_ambula_v1_acquisition_proto_msgTypes[11]
+	mi := &file_ambula_v1_acquisition_proto_msgTypes[12]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -722,7 +877,7 @@ func (x *ReadRecordingResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ReadRecordingResponse.ProtoReflect.Descriptor instead.
 func (*ReadRecordingResponse) Descriptor() ([]byte, []int) {
-	return file_ambula_v1_acquisition_proto_rawDescGZIP(), []int{11}
+	return file_ambula_v1_acquisition_proto_rawDescGZIP(), []int{12}
 }
 
 func (x *ReadRecordingResponse) GetChunk() *Chunk {
@@ -732,15 +887,544 @@ func (x *ReadRecordingResponse) GetChunk() *Chunk {
 	return nil
 }
 
+// A sensor that the service offers.
+type Sensor struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// Its id, of up to 64 letters, digits, "-" and "_".
+	SensorId string `protobuf:"bytes,1,opt,name=sensor_id,json=sensorId,proto3" json:"sensor_id,omitempty"`
+	// One of "lsl", "opengo", "serial", "grpc" and "simulated".
+	Kind string `protobuf:"bytes,2,opt,name=kind,proto3" json:"kind,omitempty"`
+	// Where it is, in words.
+	Description string `protobuf:"bytes,3,opt,name=description,proto3" json:"description,omitempty"`
+	// What it is for.
+	Role SensorRole `protobuf:"varint,4,opt,name=role,proto3,enum=ambula.v1.SensorRole" json:"role,omitempty"`
+	// Live or simulated. A "grpc" sensor's sender may state otherwise; see WatchSensorResponse.
+	Origin Origin `protobuf:"varint,5,opt,name=origin,proto3,enum=ambula.v1.Origin" json:"origin,omitempty"`
+	// The session that is using it, if any.
+	SessionId     string `protobuf:"bytes,6,opt,name=session_id,json=sessionId,proto3" json:"session_id,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Sensor) Reset() {
+	*x = Sensor{}
+	mi := &file_ambula_v1_acquisition_proto_msgTypes[13]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Sensor) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Sensor) ProtoMessage() {}
+
+func (x *Sensor) ProtoReflect() protoreflect.Message {
+	mi := &file_ambula_v1_acquisition_proto_msgTypes[13]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Sensor.ProtoReflect.Descriptor instead.
+func (*Sensor) Descriptor() ([]byte, []int) {
+	return file_ambula_v1_acquisition_proto_rawDescGZIP(), []int{13}
+}
+
+func (x *Sensor) GetSensorId() string {
+	if x != nil {
+		return x.SensorId
+	}
+	return ""
+}
+
+func (x *Sensor) GetKind() string {
+	if x != nil {
+		return x.Kind
+	}
+	return ""
+}
+
+func (x *Sensor) GetDescription() string {
+	if x != nil {
+		return x.Description
+	}
+	return ""
+}
+
+func (x *Sensor) GetRole() SensorRole {
+	if x != nil {
+		return x.Role
+	}
+	return SensorRole_SENSOR_ROLE_UNSPECIFIED
+}
+
+func (x *Sensor) GetOrigin() Origin {
+	if x != nil {
+		return x.Origin
+	}
+	return Origin_ORIGIN_UNSPECIFIED
+}
+
+func (x *Sensor) GetSessionId() string {
+	if x != nil {
+		return x.SessionId
+	}
+	return ""
+}
+
+// Asks for the sensors.
+type ListSensorsRequest struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// Also list the insoles "simulated", which any number of sessions may use.
+	IncludeSimulated bool `protobuf:"varint,1,opt,name=include_simulated,json=includeSimulated,proto3" json:"include_simulated,omitempty"`
+	unknownFields    protoimpl.UnknownFields
+	sizeCache        protoimpl.SizeCache
+}
+
+func (x *ListSensorsRequest) Reset() {
+	*x = ListSensorsRequest{}
+	mi := &file_ambula_v1_acquisition_proto_msgTypes[14]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *ListSensorsRequest) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*ListSensorsRequest) ProtoMessage() {}
+
+func (x *ListSensorsRequest) ProtoReflect() protoreflect.Message {
+	mi := &file_ambula_v1_acquisition_proto_msgTypes[14]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use ListSensorsRequest.ProtoReflect.Descriptor instead.
+func (*ListSensorsRequest) Descriptor() ([]byte, []int) {
+	return file_ambula_v1_acquisition_proto_rawDescGZIP(), []int{14}
+}
+
+func (x *ListSensorsRequest) GetIncludeSimulated() bool {
+	if x != nil {
+		return x.IncludeSimulated
+	}
+	return false
+}
+
+// The sensors.
+type ListSensorsResponse struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// The insoles and then the signals, each in the order of the service's settings.
+	Sensors       []*Sensor `protobuf:"bytes,1,rep,name=sensors,proto3" json:"sensors,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *ListSensorsResponse) Reset() {
+	*x = ListSensorsResponse{}
+	mi := &file_ambula_v1_acquisition_proto_msgTypes[15]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *ListSensorsResponse) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*ListSensorsResponse) ProtoMessage() {}
+
+func (x *ListSensorsResponse) ProtoReflect() protoreflect.Message {
+	mi := &file_ambula_v1_acquisition_proto_msgTypes[15]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use ListSensorsResponse.ProtoReflect.Descriptor instead.
+func (*ListSensorsResponse) Descriptor() ([]byte, []int) {
+	return file_ambula_v1_acquisition_proto_rawDescGZIP(), []int{15}
+}
+
+func (x *ListSensorsResponse) GetSensors() []*Sensor {
+	if x != nil {
+		return x.Sensors
+	}
+	return nil
+}
+
+// Asks to watch a sensor.
+type WatchSensorRequest struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// An id from ListSensors.
+	SensorId      string `protobuf:"bytes,1,opt,name=sensor_id,json=sensorId,proto3" json:"sensor_id,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *WatchSensorRequest) Reset() {
+	*x = WatchSensorRequest{}
+	mi := &file_ambula_v1_acquisition_proto_msgTypes[16]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *WatchSensorRequest) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*WatchSensorRequest) ProtoMessage() {}
+
+func (x *WatchSensorRequest) ProtoReflect() protoreflect.Message {
+	mi := &file_ambula_v1_acquisition_proto_msgTypes[16]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use WatchSensorRequest.ProtoReflect.Descriptor instead.
+func (*WatchSensorRequest) Descriptor() ([]byte, []int) {
+	return file_ambula_v1_acquisition_proto_rawDescGZIP(), []int{16}
+}
+
+func (x *WatchSensorRequest) GetSensorId() string {
+	if x != nil {
+		return x.SensorId
+	}
+	return ""
+}
+
+// A sensor at one moment.
+type WatchSensorResponse struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// Its channels and origin, once it has been reached.
+	Signal *SignalInfo `protobuf:"bytes,1,opt,name=signal,proto3" json:"signal,omitempty"`
+	// A session could start with it.
+	Ready bool `protobuf:"varint,2,opt,name=ready,proto3" json:"ready,omitempty"`
+	// Why it is not ready, and the cure.
+	Problem string `protobuf:"bytes,3,opt,name=problem,proto3" json:"problem,omitempty"`
+	// Waiting will not help: its map does not fit it.
+	Misconfigured bool `protobuf:"varint,4,opt,name=misconfigured,proto3" json:"misconfigured,omitempty"`
+	// What does not stop it from being used.
+	Warnings []string `protobuf:"bytes,5,rep,name=warnings,proto3" json:"warnings,omitempty"`
+	// The latest value of each channel, in its own unit. A missing one is NaN.
+	Values []float64 `protobuf:"fixed64,6,rep,packed,name=values,proto3" json:"values,omitempty"`
+	// The latest text of each channel, in a stream of markers.
+	Texts []string `protobuf:"bytes,7,rep,name=texts,proto3" json:"texts,omitempty"`
+	// The latest frame of each foot that is being heard, without its time.
+	Frames []*Frame `protobuf:"bytes,8,rep,name=frames,proto3" json:"frames,omitempty"`
+	// A count of the samples since it was opened.
+	Samples uint64 `protobuf:"varint,9,opt,name=samples,proto3" json:"samples,omitempty"`
+	// A count of the lines, datagrams and samples that could not be used.
+	Skipped uint64 `protobuf:"varint,10,opt,name=skipped,proto3" json:"skipped,omitempty"`
+	// How old the latest sample was on arrival, as far as can be known, in milliseconds.
+	DelayMs       float64 `protobuf:"fixed64,11,opt,name=delay_ms,json=delayMs,proto3" json:"delay_ms,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *WatchSensorResponse) Reset() {
+	*x = WatchSensorResponse{}
+	mi := &file_ambula_v1_acquisition_proto_msgTypes[17]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *WatchSensorResponse) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*WatchSensorResponse) ProtoMessage() {}
+
+func (x *WatchSensorResponse) ProtoReflect() protoreflect.Message {
+	mi := &file_ambula_v1_acquisition_proto_msgTypes[17]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use WatchSensorResponse.ProtoReflect.Descriptor instead.
+func (*WatchSensorResponse) Descriptor() ([]byte, []int) {
+	return file_ambula_v1_acquisition_proto_rawDescGZIP(), []int{17}
+}
+
+func (x *WatchSensorResponse) GetSignal() *SignalInfo {
+	if x != nil {
+		return x.Signal
+	}
+	return nil
+}
+
+func (x *WatchSensorResponse) GetReady() bool {
+	if x != nil {
+		return x.Ready
+	}
+	return false
+}
+
+func (x *WatchSensorResponse) GetProblem() string {
+	if x != nil {
+		return x.Problem
+	}
+	return ""
+}
+
+func (x *WatchSensorResponse) GetMisconfigured() bool {
+	if x != nil {
+		return x.Misconfigured
+	}
+	return false
+}
+
+func (x *WatchSensorResponse) GetWarnings() []string {
+	if x != nil {
+		return x.Warnings
+	}
+	return nil
+}
+
+func (x *WatchSensorResponse) GetValues() []float64 {
+	if x != nil {
+		return x.Values
+	}
+	return nil
+}
+
+func (x *WatchSensorResponse) GetTexts() []string {
+	if x != nil {
+		return x.Texts
+	}
+	return nil
+}
+
+func (x *WatchSensorResponse) GetFrames() []*Frame {
+	if x != nil {
+		return x.Frames
+	}
+	return nil
+}
+
+func (x *WatchSensorResponse) GetSamples() uint64 {
+	if x != nil {
+		return x.Samples
+	}
+	return 0
+}
+
+func (x *WatchSensorResponse) GetSkipped() uint64 {
+	if x != nil {
+		return x.Skipped
+	}
+	return 0
+}
+
+func (x *WatchSensorResponse) GetDelayMs() float64 {
+	if x != nil {
+		return x.DelayMs
+	}
+	return 0
+}
+
+// A part of what a tool sends.
+type SendSamplesRequest struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// In the first message only: the sensor's id, its channels and its origin.
+	// Only ORIGIN_LIVE may drive a stimulator that is connected to a patient.
+	Signal *SignalInfo `protobuf:"bytes,1,opt,name=signal,proto3" json:"signal,omitempty"`
+	// The next samples. Send an insole's as soon as they are measured.
+	Samples       []*SentSample `protobuf:"bytes,2,rep,name=samples,proto3" json:"samples,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *SendSamplesRequest) Reset() {
+	*x = SendSamplesRequest{}
+	mi := &file_ambula_v1_acquisition_proto_msgTypes[18]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *SendSamplesRequest) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*SendSamplesRequest) ProtoMessage() {}
+
+func (x *SendSamplesRequest) ProtoReflect() protoreflect.Message {
+	mi := &file_ambula_v1_acquisition_proto_msgTypes[18]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use SendSamplesRequest.ProtoReflect.Descriptor instead.
+func (*SendSamplesRequest) Descriptor() ([]byte, []int) {
+	return file_ambula_v1_acquisition_proto_rawDescGZIP(), []int{18}
+}
+
+func (x *SendSamplesRequest) GetSignal() *SignalInfo {
+	if x != nil {
+		return x.Signal
+	}
+	return nil
+}
+
+func (x *SendSamplesRequest) GetSamples() []*SentSample {
+	if x != nil {
+		return x.Samples
+	}
+	return nil
+}
+
+// One sample from a tool.
+type SentSample struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// When it was measured, in seconds on any steady clock of the sender's.
+	TimeS float64 `protobuf:"fixed64,1,opt,name=time_s,json=timeS,proto3" json:"time_s,omitempty"`
+	// A value for each channel, in its unit. A missing one is NaN.
+	Values        []float64 `protobuf:"fixed64,2,rep,packed,name=values,proto3" json:"values,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *SentSample) Reset() {
+	*x = SentSample{}
+	mi := &file_ambula_v1_acquisition_proto_msgTypes[19]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *SentSample) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*SentSample) ProtoMessage() {}
+
+func (x *SentSample) ProtoReflect() protoreflect.Message {
+	mi := &file_ambula_v1_acquisition_proto_msgTypes[19]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use SentSample.ProtoReflect.Descriptor instead.
+func (*SentSample) Descriptor() ([]byte, []int) {
+	return file_ambula_v1_acquisition_proto_rawDescGZIP(), []int{19}
+}
+
+func (x *SentSample) GetTimeS() float64 {
+	if x != nil {
+		return x.TimeS
+	}
+	return 0
+}
+
+func (x *SentSample) GetValues() []float64 {
+	if x != nil {
+		return x.Values
+	}
+	return nil
+}
+
+// The end of what a tool sent.
+type SendSamplesResponse struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// A count of the samples received.
+	Samples       uint64 `protobuf:"varint,1,opt,name=samples,proto3" json:"samples,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *SendSamplesResponse) Reset() {
+	*x = SendSamplesResponse{}
+	mi := &file_ambula_v1_acquisition_proto_msgTypes[20]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *SendSamplesResponse) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*SendSamplesResponse) ProtoMessage() {}
+
+func (x *SendSamplesResponse) ProtoReflect() protoreflect.Message {
+	mi := &file_ambula_v1_acquisition_proto_msgTypes[20]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use SendSamplesResponse.ProtoReflect.Descriptor instead.
+func (*SendSamplesResponse) Descriptor() ([]byte, []int) {
+	return file_ambula_v1_acquisition_proto_rawDescGZIP(), []int{20}
+}
+
+func (x *SendSamplesResponse) GetSamples() uint64 {
+	if x != nil {
+		return x.Samples
+	}
+	return 0
+}
+
 var File_ambula_v1_acquisition_proto protoreflect.FileDescriptor
 
 const file_ambula_v1_acquisition_proto_rawDesc = "" +
 	"\n" +
-	"\x1bambula/v1/acquisition.proto\x12\tambula.v1\x1a\x14ambula/v1/gait.proto\x1a\x19ambula/v1/recording.proto\"\x83\x01\n" +
+	"\x1bambula/v1/acquisition.proto\x12\tambula.v1\x1a\x14ambula/v1/gait.proto\x1a\x19ambula/v1/recording.proto\"\xb1\x01\n" +
 	"\x06Source\x12:\n" +
 	"\tsimulated\x18\x01 \x01(\v2\x1a.ambula.v1.SimulatedWalkerH\x00R\tsimulated\x125\n" +
-	"\brecorded\x18\x02 \x01(\v2\x17.ambula.v1.RecordedWalkH\x00R\brecordedB\x06\n" +
-	"\x04kind\"\xc6\x03\n" +
+	"\brecorded\x18\x02 \x01(\v2\x17.ambula.v1.RecordedWalkH\x00R\brecorded\x12,\n" +
+	"\x04live\x18\x03 \x01(\v2\x16.ambula.v1.LiveSensorsH\x00R\x04liveB\x06\n" +
+	"\x04kind\"p\n" +
+	"\vLiveSensors\x12\x1d\n" +
+	"\n" +
+	"sensor_ids\x18\x01 \x03(\tR\tsensorIds\x12#\n" +
+	"\x04legs\x18\x02 \x03(\x0e2\x0f.ambula.v1.SideR\x04legs\x12\x1d\n" +
+	"\n" +
+	"duration_s\x18\x03 \x01(\x01R\tdurationS\"\xc6\x03\n" +
 	"\x0fSimulatedWalker\x12\"\n" +
 	"\n" +
 	"duration_s\x18\x01 \x01(\x01H\x00R\tdurationS\x88\x01\x01\x12\x1c\n" +
@@ -765,7 +1449,7 @@ const file_ambula_v1_acquisition_proto_rawDesc = "" +
 	"\x14_dropouts_per_minuteB\a\n" +
 	"\x05_seed\"8\n" +
 	"\fRecordedWalk\x12(\n" +
-	"\x06frames\x18\x01 \x03(\v2\x10.ambula.v1.FrameR\x06frames\"\xac\x01\n" +
+	"\x06frames\x18\x01 \x03(\v2\x10.ambula.v1.FrameR\x06frames\"\x84\x02\n" +
 	"\vAcquisition\x12\x1d\n" +
 	"\n" +
 	"session_id\x18\x01 \x01(\tR\tsessionId\x12-\n" +
@@ -773,7 +1457,9 @@ const file_ambula_v1_acquisition_proto_rawDesc = "" +
 	"\vframes_sent\x18\x03 \x01(\x04R\n" +
 	"framesSent\x12\x14\n" +
 	"\x05ended\x18\x04 \x01(\bR\x05ended\x12\x18\n" +
-	"\afailure\x18\x05 \x01(\tR\afailure\"c\n" +
+	"\afailure\x18\x05 \x01(\tR\afailure\x12+\n" +
+	"\anotices\x18\x06 \x03(\v2\x11.ambula.v1.NoticeR\anotices\x12)\n" +
+	"\x10samples_recorded\x18\a \x01(\x04R\x0fsamplesRecorded\"c\n" +
 	"\x17StartAcquisitionRequest\x12\x1d\n" +
 	"\n" +
 	"session_id\x18\x01 \x01(\tR\tsessionId\x12)\n" +
@@ -794,12 +1480,56 @@ const file_ambula_v1_acquisition_proto_rawDesc = "" +
 	"\n" +
 	"session_id\x18\x01 \x01(\tR\tsessionId\"?\n" +
 	"\x15ReadRecordingResponse\x12&\n" +
-	"\x05chunk\x18\x01 \x01(\v2\x10.ambula.v1.ChunkR\x05chunk2\xf8\x02\n" +
+	"\x05chunk\x18\x01 \x01(\v2\x10.ambula.v1.ChunkR\x05chunk\"\xd0\x01\n" +
+	"\x06Sensor\x12\x1b\n" +
+	"\tsensor_id\x18\x01 \x01(\tR\bsensorId\x12\x12\n" +
+	"\x04kind\x18\x02 \x01(\tR\x04kind\x12 \n" +
+	"\vdescription\x18\x03 \x01(\tR\vdescription\x12)\n" +
+	"\x04role\x18\x04 \x01(\x0e2\x15.ambula.v1.SensorRoleR\x04role\x12)\n" +
+	"\x06origin\x18\x05 \x01(\x0e2\x11.ambula.v1.OriginR\x06origin\x12\x1d\n" +
+	"\n" +
+	"session_id\x18\x06 \x01(\tR\tsessionId\"A\n" +
+	"\x12ListSensorsRequest\x12+\n" +
+	"\x11include_simulated\x18\x01 \x01(\bR\x10includeSimulated\"B\n" +
+	"\x13ListSensorsResponse\x12+\n" +
+	"\asensors\x18\x01 \x03(\v2\x11.ambula.v1.SensorR\asensors\"1\n" +
+	"\x12WatchSensorRequest\x12\x1b\n" +
+	"\tsensor_id\x18\x01 \x01(\tR\bsensorId\"\xdd\x02\n" +
+	"\x13WatchSensorResponse\x12-\n" +
+	"\x06signal\x18\x01 \x01(\v2\x15.ambula.v1.SignalInfoR\x06signal\x12\x14\n" +
+	"\x05ready\x18\x02 \x01(\bR\x05ready\x12\x18\n" +
+	"\aproblem\x18\x03 \x01(\tR\aproblem\x12$\n" +
+	"\rmisconfigured\x18\x04 \x01(\bR\rmisconfigured\x12\x1a\n" +
+	"\bwarnings\x18\x05 \x03(\tR\bwarnings\x12\x16\n" +
+	"\x06values\x18\x06 \x03(\x01R\x06values\x12\x14\n" +
+	"\x05texts\x18\a \x03(\tR\x05texts\x12(\n" +
+	"\x06frames\x18\b \x03(\v2\x10.ambula.v1.FrameR\x06frames\x12\x18\n" +
+	"\asamples\x18\t \x01(\x04R\asamples\x12\x18\n" +
+	"\askipped\x18\n" +
+	" \x01(\x04R\askipped\x12\x19\n" +
+	"\bdelay_ms\x18\v \x01(\x01R\adelayMs\"t\n" +
+	"\x12SendSamplesRequest\x12-\n" +
+	"\x06signal\x18\x01 \x01(\v2\x15.ambula.v1.SignalInfoR\x06signal\x12/\n" +
+	"\asamples\x18\x02 \x03(\v2\x15.ambula.v1.SentSampleR\asamples\";\n" +
+	"\n" +
+	"SentSample\x12\x15\n" +
+	"\x06time_s\x18\x01 \x01(\x01R\x05timeS\x12\x16\n" +
+	"\x06values\x18\x02 \x03(\x01R\x06values\"/\n" +
+	"\x13SendSamplesResponse\x12\x18\n" +
+	"\asamples\x18\x01 \x01(\x04R\asamples*Y\n" +
+	"\n" +
+	"SensorRole\x12\x1b\n" +
+	"\x17SENSOR_ROLE_UNSPECIFIED\x10\x00\x12\x16\n" +
+	"\x12SENSOR_ROLE_INSOLE\x10\x01\x12\x16\n" +
+	"\x12SENSOR_ROLE_SIGNAL\x10\x022\xe6\x04\n" +
 	"\x12AcquisitionService\x12[\n" +
 	"\x10StartAcquisition\x12\".ambula.v1.StartAcquisitionRequest\x1a#.ambula.v1.StartAcquisitionResponse\x12U\n" +
 	"\x0eGetAcquisition\x12 .ambula.v1.GetAcquisitionRequest\x1a!.ambula.v1.GetAcquisitionResponse\x12X\n" +
 	"\x0fStopAcquisition\x12!.ambula.v1.StopAcquisitionRequest\x1a\".ambula.v1.StopAcquisitionResponse\x12T\n" +
-	"\rReadRecording\x12\x1f.ambula.v1.ReadRecordingRequest\x1a .ambula.v1.ReadRecordingResponse0\x01B9Z7github.com/ambula-rehab/ambula/proto/ambula/v1;ambulav1b\x06proto3"
+	"\rReadRecording\x12\x1f.ambula.v1.ReadRecordingRequest\x1a .ambula.v1.ReadRecordingResponse0\x01\x12L\n" +
+	"\vListSensors\x12\x1d.ambula.v1.ListSensorsRequest\x1a\x1e.ambula.v1.ListSensorsResponse\x12N\n" +
+	"\vWatchSensor\x12\x1d.ambula.v1.WatchSensorRequest\x1a\x1e.ambula.v1.WatchSensorResponse0\x01\x12N\n" +
+	"\vSendSamples\x12\x1d.ambula.v1.SendSamplesRequest\x1a\x1e.ambula.v1.SendSamplesResponse(\x01B9Z7github.com/ambula-rehab/ambula/proto/ambula/v1;ambulav1b\x06proto3"
 
 var (
 	file_ambula_v1_acquisition_proto_rawDescOnce sync.Once
@@ -813,49 +1543,79 @@ func file_ambula_v1_acquisition_proto_rawDescGZIP() []byte {
 	return file_ambula_v1_acquisition_proto_rawDescData
 }
 
-var file_ambula_v1_acquisition_proto_msgTypes = make([]protoimpl.MessageInfo, 12)
+var file_ambula_v1_acquisition_proto_enumTypes = make([]protoimpl.EnumInfo, 1)
+var file_ambula_v1_acquisition_proto_msgTypes = make([]protoimpl.MessageInfo, 21)
 var file_ambula_v1_acquisition_proto_goTypes = []any{
-	(*Source)(nil),                   // 0: ambula.v1.Source
-	(*SimulatedWalker)(nil),          // 1: ambula.v1.SimulatedWalker
-	(*RecordedWalk)(nil),             // 2: ambula.v1.RecordedWalk
-	(*Acquisition)(nil),              // 3: ambula.v1.Acquisition
-	(*StartAcquisitionRequest)(nil),  // 4: ambula.v1.StartAcquisitionRequest
-	(*StartAcquisitionResponse)(nil), // 5: ambula.v1.StartAcquisitionResponse
-	(*GetAcquisitionRequest)(nil),    // 6: ambula.v1.GetAcquisitionRequest
-	(*GetAcquisitionResponse)(nil),   // 7: ambula.v1.GetAcquisitionResponse
-	(*StopAcquisitionRequest)(nil),   // 8: ambula.v1.StopAcquisitionRequest
-	(*StopAcquisitionResponse)(nil),  // 9: ambula.v1.StopAcquisitionResponse
-	(*ReadRecordingRequest)(nil),     // 10: ambula.v1.ReadRecordingRequest
-	(*ReadRecordingResponse)(nil),    // 11: ambula.v1.ReadRecordingResponse
-	(Side)(0),                        // 12: ambula.v1.Side
-	(*Frame)(nil),                    // 13: ambula.v1.Frame
-	(*SourceInfo)(nil),               // 14: ambula.v1.SourceInfo
-	(*Chunk)(nil),                    // 15: ambula.v1.Chunk
+	(SensorRole)(0),                  // 0: ambula.v1.SensorRole
+	(*Source)(nil),                   // 1: ambula.v1.Source
+	(*LiveSensors)(nil),              // 2: ambula.v1.LiveSensors
+	(*SimulatedWalker)(nil),          // 3: ambula.v1.SimulatedWalker
+	(*RecordedWalk)(nil),             // 4: ambula.v1.RecordedWalk
+	(*Acquisition)(nil),              // 5: ambula.v1.Acquisition
+	(*StartAcquisitionRequest)(nil),  // 6: ambula.v1.StartAcquisitionRequest
+	(*StartAcquisitionResponse)(nil), // 7: ambula.v1.StartAcquisitionResponse
+	(*GetAcquisitionRequest)(nil),    // 8: ambula.v1.GetAcquisitionRequest
+	(*GetAcquisitionResponse)(nil),   // 9: ambula.v1.GetAcquisitionResponse
+	(*StopAcquisitionRequest)(nil),   // 10: ambula.v1.StopAcquisitionRequest
+	(*StopAcquisitionResponse)(nil),  // 11: ambula.v1.StopAcquisitionResponse
+	(*ReadRecordingRequest)(nil),     // 12: ambula.v1.ReadRecordingRequest
+	(*ReadRecordingResponse)(nil),    // 13: ambula.v1.ReadRecordingResponse
+	(*Sensor)(nil),                   // 14: ambula.v1.Sensor
+	(*ListSensorsRequest)(nil),       // 15: ambula.v1.ListSensorsRequest
+	(*ListSensorsResponse)(nil),      // 16: ambula.v1.ListSensorsResponse
+	(*WatchSensorRequest)(nil),       // 17: ambula.v1.WatchSensorRequest
+	(*WatchSensorResponse)(nil),      // 18: ambula.v1.WatchSensorResponse
+	(*SendSamplesRequest)(nil),       // 19: ambula.v1.SendSamplesRequest
+	(*SentSample)(nil),               // 20: ambula.v1.SentSample
+	(*SendSamplesResponse)(nil),      // 21: ambula.v1.SendSamplesResponse
+	(Side)(0),                        // 22: ambula.v1.Side
+	(*Frame)(nil),                    // 23: ambula.v1.Frame
+	(*SourceInfo)(nil),               // 24: ambula.v1.SourceInfo
+	(*Notice)(nil),                   // 25: ambula.v1.Notice
+	(*Chunk)(nil),                    // 26: ambula.v1.Chunk
+	(Origin)(0),                      // 27: ambula.v1.Origin
+	(*SignalInfo)(nil),               // 28: ambula.v1.SignalInfo
 }
 var file_ambula_v1_acquisition_proto_depIdxs = []int32{
-	1,  // 0: ambula.v1.Source.simulated:type_name -> ambula.v1.SimulatedWalker
-	2,  // 1: ambula.v1.Source.recorded:type_name -> ambula.v1.RecordedWalk
-	12, // 2: ambula.v1.SimulatedWalker.affected:type_name -> ambula.v1.Side
-	13, // 3: ambula.v1.RecordedWalk.frames:type_name -> ambula.v1.Frame
-	14, // 4: ambula.v1.Acquisition.source:type_name -> ambula.v1.SourceInfo
-	0,  // 5: ambula.v1.StartAcquisitionRequest.source:type_name -> ambula.v1.Source
-	3,  // 6: ambula.v1.StartAcquisitionResponse.acquisition:type_name -> ambula.v1.Acquisition
-	3,  // 7: ambula.v1.GetAcquisitionResponse.acquisition:type_name -> ambula.v1.Acquisition
-	3,  // 8: ambula.v1.StopAcquisitionResponse.acquisition:type_name -> ambula.v1.Acquisition
-	15, // 9: ambula.v1.ReadRecordingResponse.chunk:type_name -> ambula.v1.Chunk
-	4,  // 10: ambula.v1.AcquisitionService.StartAcquisition:input_type -> ambula.v1.StartAcquisitionRequest
-	6,  // 11: ambula.v1.AcquisitionService.GetAcquisition:input_type -> ambula.v1.GetAcquisitionRequest
-	8,  // 12: ambula.v1.AcquisitionService.StopAcquisition:input_type -> ambula.v1.StopAcquisitionRequest
-	10, // 13: ambula.v1.AcquisitionService.ReadRecording:input_type -> ambula.v1.ReadRecordingRequest
-	5,  // 14: ambula.v1.AcquisitionService.StartAcquisition:output_type -> ambula.v1.StartAcquisitionResponse
-	7,  // 15: ambula.v1.AcquisitionService.GetAcquisition:output_type -> ambula.v1.GetAcquisitionResponse
-	9,  // 16: ambula.v1.AcquisitionService.StopAcquisition:output_type -> ambula.v1.StopAcquisitionResponse
-	11, // 17: ambula.v1.AcquisitionService.ReadRecording:output_type -> ambula.v1.ReadRecordingResponse
-	14, // [14:18] is the sub-list for method output_type
-	10, // [10:14] is the sub-list for method input_type
-	10, // [10:10] is the sub-list for extension type_name
-	10, // [10:10] is the sub-list for extension extendee
-	0,  // [0:10] is the sub-list for field type_name
+	3,  // 0: ambula.v1.Source.simulated:type_name -> ambula.v1.SimulatedWalker
+	4,  // 1: ambula.v1.Source.recorded:type_name -> ambula.v1.RecordedWalk
+	2,  // 2: ambula.v1.Source.live:type_name -> ambula.v1.LiveSensors
+	22, // 3: ambula.v1.LiveSensors.legs:type_name -> ambula.v1.Side
+	22, // 4: ambula.v1.SimulatedWalker.affected:type_name -> ambula.v1.Side
+	23, // 5: ambula.v1.RecordedWalk.frames:type_name -> ambula.v1.Frame
+	24, // 6: ambula.v1.Acquisition.source:type_name -> ambula.v1.SourceInfo
+	25, // 7: ambula.v1.Acquisition.notices:type_name -> ambula.v1.Notice
+	1,  // 8: ambula.v1.StartAcquisitionRequest.source:type_name -> ambula.v1.Source
+	5,  // 9: ambula.v1.StartAcquisitionResponse.acquisition:type_name -> ambula.v1.Acquisition
+	5,  // 10: ambula.v1.GetAcquisitionResponse.acquisition:type_name -> ambula.v1.Acquisition
+	5,  // 11: ambula.v1.StopAcquisitionResponse.acquisition:type_name -> ambula.v1.Acquisition
+	26, // 12: ambula.v1.ReadRecordingResponse.chunk:type_name -> ambula.v1.Chunk
+	0,  // 13: ambula.v1.Sensor.role:type_name -> ambula.v1.SensorRole
+	27, // 14: ambula.v1.Sensor.origin:type_name -> ambula.v1.Origin
+	14, // 15: ambula.v1.ListSensorsResponse.sensors:type_name -> ambula.v1.Sensor
+	28, // 16: ambula.v1.WatchSensorResponse.signal:type_name -> ambula.v1.SignalInfo
+	23, // 17: ambula.v1.WatchSensorResponse.frames:type_name -> ambula.v1.Frame
+	28, // 18: ambula.v1.SendSamplesRequest.signal:type_name -> ambula.v1.SignalInfo
+	20, // 19: ambula.v1.SendSamplesRequest.samples:type_name -> ambula.v1.SentSample
+	6,  // 20: ambula.v1.AcquisitionService.StartAcquisition:input_type -> ambula.v1.StartAcquisitionRequest
+	8,  // 21: ambula.v1.AcquisitionService.GetAcquisition:input_type -> ambula.v1.GetAcquisitionRequest
+	10, // 22: ambula.v1.AcquisitionService.StopAcquisition:input_type -> ambula.v1.StopAcquisitionRequest
+	12, // 23: ambula.v1.AcquisitionService.ReadRecording:input_type -> ambula.v1.ReadRecordingRequest
+	15, // 24: ambula.v1.AcquisitionService.ListSensors:input_type -> ambula.v1.ListSensorsRequest
+	17, // 25: ambula.v1.AcquisitionService.WatchSensor:input_type -> ambula.v1.WatchSensorRequest
+	19, // 26: ambula.v1.AcquisitionService.SendSamples:input_type -> ambula.v1.SendSamplesRequest
+	7,  // 27: ambula.v1.AcquisitionService.StartAcquisition:output_type -> ambula.v1.StartAcquisitionResponse
+	9,  // 28: ambula.v1.AcquisitionService.GetAcquisition:output_type -> ambula.v1.GetAcquisitionResponse
+	11, // 29: ambula.v1.AcquisitionService.StopAcquisition:output_type -> ambula.v1.StopAcquisitionResponse
+	13, // 30: ambula.v1.AcquisitionService.ReadRecording:output_type -> ambula.v1.ReadRecordingResponse
+	16, // 31: ambula.v1.AcquisitionService.ListSensors:output_type -> ambula.v1.ListSensorsResponse
+	18, // 32: ambula.v1.AcquisitionService.WatchSensor:output_type -> ambula.v1.WatchSensorResponse
+	21, // 33: ambula.v1.AcquisitionService.SendSamples:output_type -> ambula.v1.SendSamplesResponse
+	27, // [27:34] is the sub-list for method output_type
+	20, // [20:27] is the sub-list for method input_type
+	20, // [20:20] is the sub-list for extension type_name
+	20, // [20:20] is the sub-list for extension extendee
+	0,  // [0:20] is the sub-list for field type_name
 }
 
 func init() { file_ambula_v1_acquisition_proto_init() }
@@ -868,20 +1628,22 @@ func file_ambula_v1_acquisition_proto_init() {
 	file_ambula_v1_acquisition_proto_msgTypes[0].OneofWrappers = []any{
 		(*Source_Simulated)(nil),
 		(*Source_Recorded)(nil),
+		(*Source_Live)(nil),
 	}
-	file_ambula_v1_acquisition_proto_msgTypes[1].OneofWrappers = []any{}
+	file_ambula_v1_acquisition_proto_msgTypes[2].OneofWrappers = []any{}
 	type x struct{}
 	out := protoimpl.TypeBuilder{
 		File: protoimpl.DescBuilder{
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_ambula_v1_acquisition_proto_rawDesc), len(file_ambula_v1_acquisition_proto_rawDesc)),
-			NumEnums:      0,
-			NumMessages:   12,
+			NumEnums:      1,
+			NumMessages:   21,
 			NumExtensions: 0,
 			NumServices:   1,
 		},
 		GoTypes:           file_ambula_v1_acquisition_proto_goTypes,
 		DependencyIndexes: file_ambula_v1_acquisition_proto_depIdxs,
+		EnumInfos:         file_ambula_v1_acquisition_proto_enumTypes,
 		MessageInfos:      file_ambula_v1_acquisition_proto_msgTypes,
 	}.Build()
 	File_ambula_v1_acquisition_proto = out.File

@@ -23,6 +23,9 @@ const (
 	AcquisitionService_GetAcquisition_FullMethodName   = "/ambula.v1.AcquisitionService/GetAcquisition"
 	AcquisitionService_StopAcquisition_FullMethodName  = "/ambula.v1.AcquisitionService/StopAcquisition"
 	AcquisitionService_ReadRecording_FullMethodName    = "/ambula.v1.AcquisitionService/ReadRecording"
+	AcquisitionService_ListSensors_FullMethodName      = "/ambula.v1.AcquisitionService/ListSensors"
+	AcquisitionService_WatchSensor_FullMethodName      = "/ambula.v1.AcquisitionService/WatchSensor"
+	AcquisitionService_SendSamples_FullMethodName      = "/ambula.v1.AcquisitionService/SendSamples"
 )
 
 // AcquisitionServiceClient is the client API for AcquisitionService service.
@@ -40,6 +43,15 @@ type AcquisitionServiceClient interface {
 	StopAcquisition(ctx context.Context, in *StopAcquisitionRequest, opts ...grpc.CallOption) (*StopAcquisitionResponse, error)
 	// Streams all that is stored of a session, from every service.
 	ReadRecording(ctx context.Context, in *ReadRecordingRequest, opts ...grpc.CallOption) (grpc.ServerStreamingClient[ReadRecordingResponse], error)
+	// Lists the sensors that the service was set up with. It opens none.
+	ListSensors(ctx context.Context, in *ListSensorsRequest, opts ...grpc.CallOption) (*ListSensorsResponse, error)
+	// Opens a sensor, and tells its state ten times a second until the caller
+	// leaves. It records nothing, and does not disturb a session.
+	WatchSensor(ctx context.Context, in *WatchSensorRequest, opts ...grpc.CallOption) (grpc.ServerStreamingClient[WatchSensorResponse], error)
+	// Feeds a sensor of the kind "grpc" from any tool. The tool may send for as
+	// long as it likes: what no session uses is dropped. A sensor has one sender
+	// at a time; another gets ALREADY_EXISTS.
+	SendSamples(ctx context.Context, opts ...grpc.CallOption) (grpc.ClientStreamingClient[SendSamplesRequest, SendSamplesResponse], error)
 }
 
 type acquisitionServiceClient struct {
@@ -99,6 +111,48 @@ func (c *acquisitionServiceClient) ReadRecording(ctx context.Context, in *ReadRe
 // This type alias is provided for backwards compatibility with existing code that references the prior non-generic stream type by name.
 type AcquisitionService_ReadRecordingClient = grpc.ServerStreamingClient[ReadRecordingResponse]
 
+func (c *acquisitionServiceClient) ListSensors(ctx context.Context, in *ListSensorsRequest, opts ...grpc.CallOption) (*ListSensorsResponse, error) {
+	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
+	out := new(ListSensorsResponse)
+	err := c.cc.Invoke(ctx, AcquisitionService_ListSensors_FullMethodName, in, out, cOpts...)
+	if err != nil {
+		return nil, err
+	}
+	return out, nil
+}
+
+func (c *acquisitionServiceClient) WatchSensor(ctx context.Context, in *WatchSensorRequest, opts ...grpc.CallOption) (grpc.ServerStreamingClient[WatchSensorResponse], error) {
+	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
+	stream, err := c.cc.NewStream(ctx, &AcquisitionService_ServiceDesc.Streams[1], AcquisitionService_WatchSensor_FullMethodName, cOpts...)
+	if err != nil {
+		return nil, err
+	}
+	x := &grpc.GenericClientStream[WatchSensorRequest, WatchSensorResponse]{ClientStream: stream}
+	if err := x.ClientStream.SendMsg(in); err != nil {
+		return nil, err
+	}
+	if err := x.ClientStream.CloseSend(); err != nil {
+		return nil, err
+	}
+	return x, nil
+}
+
+// This type alias is provided for backwards compatibility with existing code that references the prior non-generic stream type by name.
+type AcquisitionService_WatchSensorClient = grpc.ServerStreamingClient[WatchSensorResponse]
+
+func (c *acquisitionServiceClient) SendSamples(ctx context.Context, opts ...grpc.CallOption) (grpc.ClientStreamingClient[SendSamplesRequest, SendSamplesResponse], error) {
+	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
+	stream, err := c.cc.NewStream(ctx, &AcquisitionService_ServiceDesc.Streams[2], AcquisitionService_SendSamples_FullMethodName, cOpts...)
+	if err != nil {
+		return nil, err
+	}
+	x := &grpc.GenericClientStream[SendSamplesRequest, SendSamplesResponse]{ClientStream: stream}
+	return x, nil
+}
+
+// This type alias is provided for backwards compatibility with existing code that references the prior non-generic stream type by name.
+type AcquisitionService_SendSamplesClient = grpc.ClientStreamingClient[SendSamplesRequest, SendSamplesResponse]
+
 // AcquisitionServiceServer is the server API for AcquisitionService service.
 // All implementations must embed UnimplementedAcquisitionServiceServer
 // for forward compatibility.
@@ -114,6 +168,15 @@ type AcquisitionServiceServer interface {
 	StopAcquisition(context.Context, *StopAcquisitionRequest) (*StopAcquisitionResponse, error)
 	// Streams all that is stored of a session, from every service.
 	ReadRecording(*ReadRecordingRequest, grpc.ServerStreamingServer[ReadRecordingResponse]) error
+	// Lists the sensors that the service was set up with. It opens none.
+	ListSensors(context.Context, *ListSensorsRequest) (*ListSensorsResponse, error)
+	// Opens a sensor, and tells its state ten times a second until the caller
+	// leaves. It records nothing, and does not disturb a session.
+	WatchSensor(*WatchSensorRequest, grpc.ServerStreamingServer[WatchSensorResponse]) error
+	// Feeds a sensor of the kind "grpc" from any tool. The tool may send for as
+	// long as it likes: what no session uses is dropped. A sensor has one sender
+	// at a time; another gets ALREADY_EXISTS.
+	SendSamples(grpc.ClientStreamingServer[SendSamplesRequest, SendSamplesResponse]) error
 	mustEmbedUnimplementedAcquisitionServiceServer()
 }
 
@@ -135,6 +198,15 @@ func (UnimplementedAcquisitionServiceServer) StopAcquisition(context.Context, *S
 }
 func (UnimplementedAcquisitionServiceServer) ReadRecording(*ReadRecordingRequest, grpc.ServerStreamingServer[ReadRecordingResponse]) error {
 	return status.Error(codes.Unimplemented, "method ReadRecording not implemented")
+}
+func (UnimplementedAcquisitionServiceServer) ListSensors(context.Context, *ListSensorsRequest) (*ListSensorsResponse, error) {
+	return nil, status.Error(codes.Unimplemented, "method ListSensors not implemented")
+}
+func (UnimplementedAcquisitionServiceServer) WatchSensor(*WatchSensorRequest, grpc.ServerStreamingServer[WatchSensorResponse]) error {
+	return status.Error(codes.Unimplemented, "method WatchSensor not implemented")
+}
+func (UnimplementedAcquisitionServiceServer) SendSamples(grpc.ClientStreamingServer[SendSamplesRequest, SendSamplesResponse]) error {
+	return status.Error(codes.Unimplemented, "method SendSamples not implemented")
 }
 func (UnimplementedAcquisitionServiceServer) mustEmbedUnimplementedAcquisitionServiceServer() {}
 func (UnimplementedAcquisitionServiceServer) testEmbeddedByValue()                            {}
@@ -222,6 +294,42 @@ func _AcquisitionService_ReadRecording_Handler(srv interface{}, stream grpc.Serv
 // This type alias is provided for backwards compatibility with existing code that references the prior non-generic stream type by name.
 type AcquisitionService_ReadRecordingServer = grpc.ServerStreamingServer[ReadRecordingResponse]
 
+func _AcquisitionService_ListSensors_Handler(srv interface{}, ctx context.Context, dec func(interface{}) error, interceptor grpc.UnaryServerInterceptor) (interface{}, error) {
+	in := new(ListSensorsRequest)
+	if err := dec(in); err != nil {
+		return nil, err
+	}
+	if interceptor == nil {
+		return srv.(AcquisitionServiceServer).ListSensors(ctx, in)
+	}
+	info := &grpc.UnaryServerInfo{
+		Server:     srv,
+		FullMethod: AcquisitionService_ListSensors_FullMethodName,
+	}
+	handler := func(ctx context.Context, req interface{}) (interface{}, error) {
+		return srv.(AcquisitionServiceServer).ListSensors(ctx, req.(*ListSensorsRequest))
+	}
+	return interceptor(ctx, in, info, handler)
+}
+
+func _AcquisitionService_WatchSensor_Handler(srv interface{}, stream grpc.ServerStream) error {
+	m := new(WatchSensorRequest)
+	if err := stream.RecvMsg(m); err != nil {
+		return err
+	}
+	return srv.(AcquisitionServiceServer).WatchSensor(m, &grpc.GenericServerStream[WatchSensorRequest, WatchSensorResponse]{ServerStream: stream})
+}
+
+// This type alias is provided for backwards compatibility with existing code that references the prior non-generic stream type by name.
+type AcquisitionService_WatchSensorServer = grpc.ServerStreamingServer[WatchSensorResponse]
+
+func _AcquisitionService_SendSamples_Handler(srv interface{}, stream grpc.ServerStream) error {
+	return srv.(AcquisitionServiceServer).SendSamples(&grpc.GenericServerStream[SendSamplesRequest, SendSamplesResponse]{ServerStream: stream})
+}
+
+// This type alias is provided for backwards compatibility with existing code that references the prior non-generic stream type by name.
+type AcquisitionService_SendSamplesServer = grpc.ClientStreamingServer[SendSamplesRequest, SendSamplesResponse]
+
 // AcquisitionService_ServiceDesc is the grpc.ServiceDesc for AcquisitionService service.
 // It's only intended for direct use with grpc.RegisterService,
 // and not to be introspected or modified (even as a copy)
@@ -241,12 +349,26 @@ var AcquisitionService_ServiceDesc = grpc.ServiceDesc{
 			MethodName: "StopAcquisition",
 			Handler:    _AcquisitionService_StopAcquisition_Handler,
 		},
+		{
+			MethodName: "ListSensors",
+			Handler:    _AcquisitionService_ListSensors_Handler,
+		},
 	},
 	Streams: []grpc.StreamDesc{
 		{
 			StreamName:    "ReadRecording",
 			Handler:       _AcquisitionService_ReadRecording_Handler,
 			ServerStreams: true,
+		},
+		{
+			StreamName:    "WatchSensor",
+			Handler:       _AcquisitionService_WatchSensor_Handler,
+			ServerStreams: true,
+		},
+		{
+			StreamName:    "SendSamples",
+			Handler:       _AcquisitionService_SendSamples_Handler,
+			ClientStreams: true,
 		},
 	},
 	Metadata: "ambula/v1/acquisition.proto",

@@ -119,7 +119,11 @@ type Chunk struct {
 	// From the stimulator service: for each command that a frame caused, the time
 	// from that frame's arrival at acquisition to the command's at the gateway,
 	// in microseconds.
-	LatenciesUs   []uint32 `protobuf:"varint,11,rep,packed,name=latencies_us,json=latenciesUs,proto3" json:"latencies_us,omitempty"`
+	LatenciesUs []uint32 `protobuf:"varint,11,rep,packed,name=latencies_us,json=latenciesUs,proto3" json:"latencies_us,omitempty"`
+	// From acquisition: each live sensor, before its first samples.
+	Signals []*SignalInfo `protobuf:"bytes,12,rep,name=signals,proto3" json:"signals,omitempty"`
+	// From acquisition: every channel of the live sensors, before any mapping.
+	SampleBlocks  []*SampleBlock `protobuf:"bytes,13,rep,name=sample_blocks,json=sampleBlocks,proto3" json:"sample_blocks,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -231,6 +235,239 @@ func (x *Chunk) GetLatenciesUs() []uint32 {
 	return nil
 }
 
+func (x *Chunk) GetSignals() []*SignalInfo {
+	if x != nil {
+		return x.Signals
+	}
+	return nil
+}
+
+func (x *Chunk) GetSampleBlocks() []*SampleBlock {
+	if x != nil {
+		return x.SampleBlocks
+	}
+	return nil
+}
+
+// What a live sensor gives.
+type SignalInfo struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// The sensor.
+	SensorId string `protobuf:"bytes,1,opt,name=sensor_id,json=sensorId,proto3" json:"sensor_id,omitempty"`
+	// A description for people.
+	Name string `protobuf:"bytes,2,opt,name=name,proto3" json:"name,omitempty"`
+	// Up to 4,096 channels.
+	Channels []*SignalChannel `protobuf:"bytes,3,rep,name=channels,proto3" json:"channels,omitempty"`
+	// The rate that it states, in hertz, or 0 if it states none.
+	RateHz float64 `protobuf:"fixed64,4,opt,name=rate_hz,json=rateHz,proto3" json:"rate_hz,omitempty"`
+	// Live, recorded or simulated.
+	Origin        Origin `protobuf:"varint,5,opt,name=origin,proto3,enum=ambula.v1.Origin" json:"origin,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *SignalInfo) Reset() {
+	*x = SignalInfo{}
+	mi := &file_ambula_v1_recording_proto_msgTypes[1]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *SignalInfo) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*SignalInfo) ProtoMessage() {}
+
+func (x *SignalInfo) ProtoReflect() protoreflect.Message {
+	mi := &file_ambula_v1_recording_proto_msgTypes[1]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use SignalInfo.ProtoReflect.Descriptor instead.
+func (*SignalInfo) Descriptor() ([]byte, []int) {
+	return file_ambula_v1_recording_proto_rawDescGZIP(), []int{1}
+}
+
+func (x *SignalInfo) GetSensorId() string {
+	if x != nil {
+		return x.SensorId
+	}
+	return ""
+}
+
+func (x *SignalInfo) GetName() string {
+	if x != nil {
+		return x.Name
+	}
+	return ""
+}
+
+func (x *SignalInfo) GetChannels() []*SignalChannel {
+	if x != nil {
+		return x.Channels
+	}
+	return nil
+}
+
+func (x *SignalInfo) GetRateHz() float64 {
+	if x != nil {
+		return x.RateHz
+	}
+	return 0
+}
+
+func (x *SignalInfo) GetOrigin() Origin {
+	if x != nil {
+		return x.Origin
+	}
+	return Origin_ORIGIN_UNSPECIFIED
+}
+
+// One channel of a sensor. Either field may be empty.
+type SignalChannel struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// Its name.
+	Label string `protobuf:"bytes,1,opt,name=label,proto3" json:"label,omitempty"`
+	// Its unit, as the sensor spells it.
+	Unit          string `protobuf:"bytes,2,opt,name=unit,proto3" json:"unit,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *SignalChannel) Reset() {
+	*x = SignalChannel{}
+	mi := &file_ambula_v1_recording_proto_msgTypes[2]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *SignalChannel) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*SignalChannel) ProtoMessage() {}
+
+func (x *SignalChannel) ProtoReflect() protoreflect.Message {
+	mi := &file_ambula_v1_recording_proto_msgTypes[2]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use SignalChannel.ProtoReflect.Descriptor instead.
+func (*SignalChannel) Descriptor() ([]byte, []int) {
+	return file_ambula_v1_recording_proto_rawDescGZIP(), []int{2}
+}
+
+func (x *SignalChannel) GetLabel() string {
+	if x != nil {
+		return x.Label
+	}
+	return ""
+}
+
+func (x *SignalChannel) GetUnit() string {
+	if x != nil {
+		return x.Unit
+	}
+	return ""
+}
+
+// Samples of one sensor, in the order of arrival. A gap stays a gap.
+type SampleBlock struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// The sensor.
+	SensorId string `protobuf:"bytes,1,opt,name=sensor_id,json=sensorId,proto3" json:"sensor_id,omitempty"`
+	// The foot, if the sensor's samples take turns between two.
+	Side Side `protobuf:"varint,2,opt,name=side,proto3,enum=ambula.v1.Side" json:"side,omitempty"`
+	// When each was measured, in nanoseconds on the clock of the session's frames.
+	TimesNs []int64 `protobuf:"varint,3,rep,packed,name=times_ns,json=timesNs,proto3" json:"times_ns,omitempty"`
+	// For each sample in turn, a value for each channel, in its unit. A missing one is NaN.
+	Values []float64 `protobuf:"fixed64,4,rep,packed,name=values,proto3" json:"values,omitempty"`
+	// In place of values, in a stream of markers.
+	Texts         []string `protobuf:"bytes,5,rep,name=texts,proto3" json:"texts,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *SampleBlock) Reset() {
+	*x = SampleBlock{}
+	mi := &file_ambula_v1_recording_proto_msgTypes[3]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *SampleBlock) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*SampleBlock) ProtoMessage() {}
+
+func (x *SampleBlock) ProtoReflect() protoreflect.Message {
+	mi := &file_ambula_v1_recording_proto_msgTypes[3]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use SampleBlock.ProtoReflect.Descriptor instead.
+func (*SampleBlock) Descriptor() ([]byte, []int) {
+	return file_ambula_v1_recording_proto_rawDescGZIP(), []int{3}
+}
+
+func (x *SampleBlock) GetSensorId() string {
+	if x != nil {
+		return x.SensorId
+	}
+	return ""
+}
+
+func (x *SampleBlock) GetSide() Side {
+	if x != nil {
+		return x.Side
+	}
+	return Side_SIDE_UNSPECIFIED
+}
+
+func (x *SampleBlock) GetTimesNs() []int64 {
+	if x != nil {
+		return x.TimesNs
+	}
+	return nil
+}
+
+func (x *SampleBlock) GetValues() []float64 {
+	if x != nil {
+		return x.Values
+	}
+	return nil
+}
+
+func (x *SampleBlock) GetTexts() []string {
+	if x != nil {
+		return x.Texts
+	}
+	return nil
+}
+
 // How a track ended.
 type TrackEnd struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -244,7 +481,7 @@ type TrackEnd struct {
 
 func (x *TrackEnd) Reset() {
 	*x = TrackEnd{}
-	mi := &file_ambula_v1_recording_proto_msgTypes[1]
+	mi := &file_ambula_v1_recording_proto_msgTypes[4]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -256,7 +493,7 @@ func (x *TrackEnd) String() string {
 func (*TrackEnd) ProtoMessage() {}
 
 func (x *TrackEnd) ProtoReflect() protoreflect.Message {
-	mi := &file_ambula_v1_recording_proto_msgTypes[1]
+	mi := &file_ambula_v1_recording_proto_msgTypes[4]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -269,7 +506,7 @@ func (x *TrackEnd) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use TrackEnd.ProtoReflect.Descriptor instead.
 func (*TrackEnd) Descriptor() ([]byte, []int) {
-	return file_ambula_v1_recording_proto_rawDescGZIP(), []int{1}
+	return file_ambula_v1_recording_proto_rawDescGZIP(), []int{4}
 }
 
 func (x *TrackEnd) GetInterrupted() bool {
@@ -301,7 +538,7 @@ type SourceInfo struct {
 
 func (x *SourceInfo) Reset() {
 	*x = SourceInfo{}
-	mi := &file_ambula_v1_recording_proto_msgTypes[2]
+	mi := &file_ambula_v1_recording_proto_msgTypes[5]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -313,7 +550,7 @@ func (x *SourceInfo) String() string {
 func (*SourceInfo) ProtoMessage() {}
 
 func (x *SourceInfo) ProtoReflect() protoreflect.Message {
-	mi := &file_ambula_v1_recording_proto_msgTypes[2]
+	mi := &file_ambula_v1_recording_proto_msgTypes[5]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -326,7 +563,7 @@ func (x *SourceInfo) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use SourceInfo.ProtoReflect.Descriptor instead.
 func (*SourceInfo) Descriptor() ([]byte, []int) {
-	return file_ambula_v1_recording_proto_rawDescGZIP(), []int{2}
+	return file_ambula_v1_recording_proto_rawDescGZIP(), []int{5}
 }
 
 func (x *SourceInfo) GetName() string {
@@ -365,7 +602,7 @@ type Notice struct {
 
 func (x *Notice) Reset() {
 	*x = Notice{}
-	mi := &file_ambula_v1_recording_proto_msgTypes[3]
+	mi := &file_ambula_v1_recording_proto_msgTypes[6]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -377,7 +614,7 @@ func (x *Notice) String() string {
 func (*Notice) ProtoMessage() {}
 
 func (x *Notice) ProtoReflect() protoreflect.Message {
-	mi := &file_ambula_v1_recording_proto_msgTypes[3]
+	mi := &file_ambula_v1_recording_proto_msgTypes[6]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -390,7 +627,7 @@ func (x *Notice) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Notice.ProtoReflect.Descriptor instead.
 func (*Notice) Descriptor() ([]byte, []int) {
-	return file_ambula_v1_recording_proto_rawDescGZIP(), []int{3}
+	return file_ambula_v1_recording_proto_rawDescGZIP(), []int{6}
 }
 
 func (x *Notice) GetTimeNs() int64 {
@@ -435,7 +672,7 @@ type Pulse struct {
 
 func (x *Pulse) Reset() {
 	*x = Pulse{}
-	mi := &file_ambula_v1_recording_proto_msgTypes[4]
+	mi := &file_ambula_v1_recording_proto_msgTypes[7]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -447,7 +684,7 @@ func (x *Pulse) String() string {
 func (*Pulse) ProtoMessage() {}
 
 func (x *Pulse) ProtoReflect() protoreflect.Message {
-	mi := &file_ambula_v1_recording_proto_msgTypes[4]
+	mi := &file_ambula_v1_recording_proto_msgTypes[7]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -460,7 +697,7 @@ func (x *Pulse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Pulse.ProtoReflect.Descriptor instead.
 func (*Pulse) Descriptor() ([]byte, []int) {
-	return file_ambula_v1_recording_proto_rawDescGZIP(), []int{4}
+	return file_ambula_v1_recording_proto_rawDescGZIP(), []int{7}
 }
 
 func (x *Pulse) GetTimeNs() int64 {
@@ -528,7 +765,7 @@ type DeviceEvent struct {
 
 func (x *DeviceEvent) Reset() {
 	*x = DeviceEvent{}
-	mi := &file_ambula_v1_recording_proto_msgTypes[5]
+	mi := &file_ambula_v1_recording_proto_msgTypes[8]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -540,7 +777,7 @@ func (x *DeviceEvent) String() string {
 func (*DeviceEvent) ProtoMessage() {}
 
 func (x *DeviceEvent) ProtoReflect() protoreflect.Message {
-	mi := &file_ambula_v1_recording_proto_msgTypes[5]
+	mi := &file_ambula_v1_recording_proto_msgTypes[8]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -553,7 +790,7 @@ func (x *DeviceEvent) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use DeviceEvent.ProtoReflect.Descriptor instead.
 func (*DeviceEvent) Descriptor() ([]byte, []int) {
-	return file_ambula_v1_recording_proto_rawDescGZIP(), []int{5}
+	return file_ambula_v1_recording_proto_rawDescGZIP(), []int{8}
 }
 
 func (x *DeviceEvent) GetTime() *timestamppb.Timestamp {
@@ -609,7 +846,7 @@ var File_ambula_v1_recording_proto protoreflect.FileDescriptor
 
 const file_ambula_v1_recording_proto_rawDesc = "" +
 	"\n" +
-	"\x19ambula/v1/recording.proto\x12\tambula.v1\x1a\x14ambula/v1/gait.proto\x1a\x1cambula/v1/prescription.proto\x1a\x1fgoogle/protobuf/timestamp.proto\"\xc4\x03\n" +
+	"\x19ambula/v1/recording.proto\x12\tambula.v1\x1a\x14ambula/v1/gait.proto\x1a\x1cambula/v1/prescription.proto\x1a\x1fgoogle/protobuf/timestamp.proto\"\xb2\x04\n" +
 	"\x05Chunk\x12%\n" +
 	"\x0eformat_version\x18\x01 \x01(\rR\rformatVersion\x12\x19\n" +
 	"\btrack_id\x18\x02 \x01(\tR\atrackId\x12\x14\n" +
@@ -622,7 +859,25 @@ const file_ambula_v1_recording_proto_rawDesc = "" +
 	"\x06pulses\x18\t \x03(\v2\x10.ambula.v1.PulseR\x06pulses\x12;\n" +
 	"\rdevice_events\x18\n" +
 	" \x03(\v2\x16.ambula.v1.DeviceEventR\fdeviceEvents\x12!\n" +
-	"\flatencies_us\x18\v \x03(\rR\vlatenciesUs\"O\n" +
+	"\flatencies_us\x18\v \x03(\rR\vlatenciesUs\x12/\n" +
+	"\asignals\x18\f \x03(\v2\x15.ambula.v1.SignalInfoR\asignals\x12;\n" +
+	"\rsample_blocks\x18\r \x03(\v2\x16.ambula.v1.SampleBlockR\fsampleBlocks\"\xb7\x01\n" +
+	"\n" +
+	"SignalInfo\x12\x1b\n" +
+	"\tsensor_id\x18\x01 \x01(\tR\bsensorId\x12\x12\n" +
+	"\x04name\x18\x02 \x01(\tR\x04name\x124\n" +
+	"\bchannels\x18\x03 \x03(\v2\x18.ambula.v1.SignalChannelR\bchannels\x12\x17\n" +
+	"\arate_hz\x18\x04 \x01(\x01R\x06rateHz\x12)\n" +
+	"\x06origin\x18\x05 \x01(\x0e2\x11.ambula.v1.OriginR\x06origin\"9\n" +
+	"\rSignalChannel\x12\x14\n" +
+	"\x05label\x18\x01 \x01(\tR\x05label\x12\x12\n" +
+	"\x04unit\x18\x02 \x01(\tR\x04unit\"\x98\x01\n" +
+	"\vSampleBlock\x12\x1b\n" +
+	"\tsensor_id\x18\x01 \x01(\tR\bsensorId\x12#\n" +
+	"\x04side\x18\x02 \x01(\x0e2\x0f.ambula.v1.SideR\x04side\x12\x19\n" +
+	"\btimes_ns\x18\x03 \x03(\x03R\atimesNs\x12\x16\n" +
+	"\x06values\x18\x04 \x03(\x01R\x06values\x12\x14\n" +
+	"\x05texts\x18\x05 \x03(\tR\x05texts\"O\n" +
 	"\bTrackEnd\x12 \n" +
 	"\vinterrupted\x18\x01 \x01(\bR\vinterrupted\x12!\n" +
 	"\fentries_lost\x18\x02 \x01(\x04R\ventriesLost\"\x86\x01\n" +
@@ -674,42 +929,50 @@ func file_ambula_v1_recording_proto_rawDescGZIP() []byte {
 }
 
 var file_ambula_v1_recording_proto_enumTypes = make([]protoimpl.EnumInfo, 1)
-var file_ambula_v1_recording_proto_msgTypes = make([]protoimpl.MessageInfo, 6)
+var file_ambula_v1_recording_proto_msgTypes = make([]protoimpl.MessageInfo, 9)
 var file_ambula_v1_recording_proto_goTypes = []any{
 	(DeviceEventKind)(0),          // 0: ambula.v1.DeviceEventKind
 	(*Chunk)(nil),                 // 1: ambula.v1.Chunk
-	(*TrackEnd)(nil),              // 2: ambula.v1.TrackEnd
-	(*SourceInfo)(nil),            // 3: ambula.v1.SourceInfo
-	(*Notice)(nil),                // 4: ambula.v1.Notice
-	(*Pulse)(nil),                 // 5: ambula.v1.Pulse
-	(*DeviceEvent)(nil),           // 6: ambula.v1.DeviceEvent
-	(*Frame)(nil),                 // 7: ambula.v1.Frame
-	(*GaitEvent)(nil),             // 8: ambula.v1.GaitEvent
-	(Origin)(0),                   // 9: ambula.v1.Origin
-	(*timestamppb.Timestamp)(nil), // 10: google.protobuf.Timestamp
-	(Side)(0),                     // 11: ambula.v1.Side
-	(*Prescription)(nil),          // 12: ambula.v1.Prescription
+	(*SignalInfo)(nil),            // 2: ambula.v1.SignalInfo
+	(*SignalChannel)(nil),         // 3: ambula.v1.SignalChannel
+	(*SampleBlock)(nil),           // 4: ambula.v1.SampleBlock
+	(*TrackEnd)(nil),              // 5: ambula.v1.TrackEnd
+	(*SourceInfo)(nil),            // 6: ambula.v1.SourceInfo
+	(*Notice)(nil),                // 7: ambula.v1.Notice
+	(*Pulse)(nil),                 // 8: ambula.v1.Pulse
+	(*DeviceEvent)(nil),           // 9: ambula.v1.DeviceEvent
+	(*Frame)(nil),                 // 10: ambula.v1.Frame
+	(*GaitEvent)(nil),             // 11: ambula.v1.GaitEvent
+	(Origin)(0),                   // 12: ambula.v1.Origin
+	(Side)(0),                     // 13: ambula.v1.Side
+	(*timestamppb.Timestamp)(nil), // 14: google.protobuf.Timestamp
+	(*Prescription)(nil),          // 15: ambula.v1.Prescription
 }
 var file_ambula_v1_recording_proto_depIdxs = []int32{
-	2,  // 0: ambula.v1.Chunk.end:type_name -> ambula.v1.TrackEnd
-	3,  // 1: ambula.v1.Chunk.source:type_name -> ambula.v1.SourceInfo
-	7,  // 2: ambula.v1.Chunk.frames:type_name -> ambula.v1.Frame
-	8,  // 3: ambula.v1.Chunk.events:type_name -> ambula.v1.GaitEvent
-	4,  // 4: ambula.v1.Chunk.notices:type_name -> ambula.v1.Notice
-	5,  // 5: ambula.v1.Chunk.pulses:type_name -> ambula.v1.Pulse
-	6,  // 6: ambula.v1.Chunk.device_events:type_name -> ambula.v1.DeviceEvent
-	9,  // 7: ambula.v1.SourceInfo.origin:type_name -> ambula.v1.Origin
-	10, // 8: ambula.v1.SourceInfo.start_time:type_name -> google.protobuf.Timestamp
-	11, // 9: ambula.v1.Notice.side:type_name -> ambula.v1.Side
-	11, // 10: ambula.v1.Pulse.side:type_name -> ambula.v1.Side
-	10, // 11: ambula.v1.DeviceEvent.time:type_name -> google.protobuf.Timestamp
-	0,  // 12: ambula.v1.DeviceEvent.kind:type_name -> ambula.v1.DeviceEventKind
-	12, // 13: ambula.v1.DeviceEvent.prescription:type_name -> ambula.v1.Prescription
-	14, // [14:14] is the sub-list for method output_type
-	14, // [14:14] is the sub-list for method input_type
-	14, // [14:14] is the sub-list for extension type_name
-	14, // [14:14] is the sub-list for extension extendee
-	0,  // [0:14] is the sub-list for field type_name
+	5,  // 0: ambula.v1.Chunk.end:type_name -> ambula.v1.TrackEnd
+	6,  // 1: ambula.v1.Chunk.source:type_name -> ambula.v1.SourceInfo
+	10, // 2: ambula.v1.Chunk.frames:type_name -> ambula.v1.Frame
+	11, // 3: ambula.v1.Chunk.events:type_name -> ambula.v1.GaitEvent
+	7,  // 4: ambula.v1.Chunk.notices:type_name -> ambula.v1.Notice
+	8,  // 5: ambula.v1.Chunk.pulses:type_name -> ambula.v1.Pulse
+	9,  // 6: ambula.v1.Chunk.device_events:type_name -> ambula.v1.DeviceEvent
+	2,  // 7: ambula.v1.Chunk.signals:type_name -> ambula.v1.SignalInfo
+	4,  // 8: ambula.v1.Chunk.sample_blocks:type_name -> ambula.v1.SampleBlock
+	3,  // 9: ambula.v1.SignalInfo.channels:type_name -> ambula.v1.SignalChannel
+	12, // 10: ambula.v1.SignalInfo.origin:type_name -> ambula.v1.Origin
+	13, // 11: ambula.v1.SampleBlock.side:type_name -> ambula.v1.Side
+	12, // 12: ambula.v1.SourceInfo.origin:type_name -> ambula.v1.Origin
+	14, // 13: ambula.v1.SourceInfo.start_time:type_name -> google.protobuf.Timestamp
+	13, // 14: ambula.v1.Notice.side:type_name -> ambula.v1.Side
+	13, // 15: ambula.v1.Pulse.side:type_name -> ambula.v1.Side
+	14, // 16: ambula.v1.DeviceEvent.time:type_name -> google.protobuf.Timestamp
+	0,  // 17: ambula.v1.DeviceEvent.kind:type_name -> ambula.v1.DeviceEventKind
+	15, // 18: ambula.v1.DeviceEvent.prescription:type_name -> ambula.v1.Prescription
+	19, // [19:19] is the sub-list for method output_type
+	19, // [19:19] is the sub-list for method input_type
+	19, // [19:19] is the sub-list for extension type_name
+	19, // [19:19] is the sub-list for extension extendee
+	0,  // [0:19] is the sub-list for field type_name
 }
 
 func init() { file_ambula_v1_recording_proto_init() }
@@ -725,7 +988,7 @@ func file_ambula_v1_recording_proto_init() {
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_ambula_v1_recording_proto_rawDesc), len(file_ambula_v1_recording_proto_rawDesc)),
 			NumEnums:      1,
-			NumMessages:   6,
+			NumMessages:   9,
 			NumExtensions: 0,
 			NumServices:   0,
 		},

@@ -3,6 +3,9 @@ package server
 import (
 	"context"
 	"fmt"
+	"slices"
+	"strings"
+	"sync"
 	"sync/atomic"
 	"time"
 
@@ -16,10 +19,14 @@ import (
 	"github.com/ambula-rehab/ambula/internal/record"
 	"github.com/ambula-rehab/ambula/internal/wire"
 	pb "github.com/ambula-rehab/ambula/proto/ambula/v1"
+	"github.com/ambula-rehab/ambula/services/acquisition/internal/sensor"
 	"github.com/ambula-rehab/ambula/services/acquisition/internal/source"
 )
 
-const flushTimeout = time.Second
+const (
+	flushTimeout = time.Second
+	maxNotices   = 20
+)
 
 // feed carries one session's frames from their source to NATS and the recording.
 type feed struct {
@@ -31,10 +38,13 @@ type feed struct {
 	stop    context.CancelFunc
 	buffer  []byte
 
-	sent atomic.Uint64
+	sent, samples atomic.Uint64
 	// ended is closed after the last frame is with the broker, and failure is set.
 	ended   chan struct{}
 	failure string
+
+	mu      sync.Mutex // guards notices
+	notices []*pb.Notice
 }
 
 func (s *Server) newFeed(session bus.Session, src source.Source) (*feed, error) {
@@ -53,10 +63,14 @@ func (s *Server) newFeed(session bus.Session, src source.Source) (*feed, error) 
 		info: &pb.SourceInfo{Name: src.Name, Origin: wire.Origin(src.Origin), StartTime: timestamppb.Now()},
 	}
 	track.Add(proto.Size(f.info), func(c *pb.Chunk) { c.Source = f.info })
+	for _, one := range src.Sensors {
+		info := signalInfo(one.ID, one.Description)
+		track.Add(proto.Size(info), func(c *pb.Chunk) { c.Signals = append(c.Signals, info) })
+	}
 	s.feeding.Go(func() {
 		defer stop()
-		if err := src.Run(ctx, f); err != nil {
-			f.failure = err.Error()
+		if err := f.run(ctx, src); err != nil {
+			f.failure = strings.ToValidUTF8(err.Error(), "?")
 			s.host.Log.Error("a source failed", "session", session, "error", err)
 		}
 		_ = s.host.Live.FlushTimeout(flushTimeout) // without a broker there is nothing to wait for
@@ -66,6 +80,21 @@ func (s *Server) newFeed(session bus.Session, src source.Source) (*feed, error) 
 		s.forgetLater(session)
 	})
 	return f, nil
+}
+
+// run frees the sensors before the feed is seen to have ended.
+func (f *feed) run(ctx context.Context, src source.Source) error {
+	defer src.Close()
+	for _, one := range src.Sensors {
+		if outlets := f.server.outlets[one.ID]; outlets != nil {
+			stop, err := outlets.Follow(f.server.host.Live, f.session, src.Zero)
+			if err != nil {
+				return fmt.Errorf("cannot follow the session for its LSL markers: %w", err)
+			}
+			defer stop()
+		}
+	}
+	return src.Run(ctx, f)
 }
 
 func tellTime(request *nats.Msg) {
@@ -88,6 +117,20 @@ func (f *feed) Frame(frame gait.Frame, arrived time.Duration) {
 	f.track.Add(record.EntryBytes, func(c *pb.Chunk) { c.Frames = append(c.Frames, live.GetFrame()) })
 }
 
+func (f *feed) Sample(sensorID string, at time.Duration, s sensor.Sample) {
+	f.samples.Add(1)
+	f.track.Sample(record.Sample{SensorID: sensorID, Side: s.Side, Time: at, Values: s.Values, Texts: s.Texts})
+}
+
+func (f *feed) Notice(n gait.Notice) {
+	n.Text = strings.ToValidUTF8(n.Text, "?")
+	notice := wire.Notice(n)
+	f.track.Notice(notice)
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	f.notices = append(f.notices[max(len(f.notices)-maxNotices+1, 0):], notice)
+}
+
 func (f *feed) describe() *pb.Acquisition {
 	a := &pb.Acquisition{SessionId: string(f.session), Source: f.info}
 	select {
@@ -95,6 +138,8 @@ func (f *feed) describe() *pb.Acquisition {
 		a.Ended, a.Failure = true, f.failure
 	default:
 	}
-	a.FramesSent = f.sent.Load()
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	a.FramesSent, a.SamplesRecorded, a.Notices = f.sent.Load(), f.samples.Load(), slices.Clone(f.notices)
 	return a
 }

@@ -15,6 +15,8 @@ import (
 	"github.com/ambula-rehab/ambula/internal/telemetry"
 	"github.com/ambula-rehab/ambula/internal/wire"
 	pb "github.com/ambula-rehab/ambula/proto/ambula/v1"
+	"github.com/ambula-rehab/ambula/services/acquisition/internal/markers"
+	"github.com/ambula-rehab/ambula/services/acquisition/internal/sensor"
 	"github.com/ambula-rehab/ambula/services/acquisition/internal/source"
 )
 
@@ -26,23 +28,30 @@ const (
 // Server is the AcquisitionService.
 type Server struct {
 	pb.UnimplementedAcquisitionServiceServer
-	host                *host.Host
-	recorder            *record.Recorder
-	frames, unpublished telemetry.Counter
-	feeding             sync.WaitGroup
+	host                         *host.Host
+	recorder                     *record.Recorder
+	sensors                      []*sensor.Sensor
+	outlets                      map[string]*markers.Outlets // by insole
+	frames, unpublished, skipped telemetry.Counter
+	feeding                      sync.WaitGroup
 
 	mu       sync.Mutex // guards the fields below
 	feeds    map[bus.Session]*feed
 	isClosed bool
 }
 
-// New returns a server with no sessions.
-func New(h *host.Host, recorder *record.Recorder) *Server {
-	return &Server{
-		host: h, recorder: recorder, feeds: map[bus.Session]*feed{},
+// New returns a server with no sessions. An insole's outlets, if it has any, get its sessions' markers.
+func New(h *host.Host, recorder *record.Recorder, specs []sensor.Spec, outlets map[string]*markers.Outlets) *Server {
+	s := &Server{
+		host: h, recorder: recorder, outlets: outlets, feeds: map[bus.Session]*feed{},
 		frames:      h.Metrics.Counter("ambula.acquisition.frames", "Frames taken from sources."),
 		unpublished: h.Metrics.Drops("acquisition", "live_frame", "nats_away"),
+		skipped:     h.Metrics.Drops("acquisition", "sample", "unreadable"),
 	}
+	for _, spec := range specs {
+		s.sensors = append(s.sensors, sensor.New(spec, s.skipped))
+	}
+	return s
 }
 
 // Close ends every source, and returns when their recordings are on disk.
@@ -62,15 +71,34 @@ func (s *Server) StartAcquisition(ctx context.Context, r *pb.StartAcquisitionReq
 	if err != nil {
 		return nil, err
 	}
-	src, err := toSource(r.GetSource())
-	if err != nil {
-		return nil, status.Error(codes.InvalidArgument, err.Error())
+	if _, err := s.feed(string(session)); err == nil {
+		return nil, errAcquired(session)
 	}
-	f, err := s.start(ctx, session, src)
+	src, err := s.open(ctx, session, r.GetSource())
 	if err != nil {
 		return nil, err
 	}
+	f, err := s.start(ctx, session, src)
+	if err != nil {
+		src.Close()
+		return nil, err
+	}
 	return &pb.StartAcquisitionResponse{Acquisition: f.describe()}, nil
+}
+
+func errAcquired(session bus.Session) error {
+	return status.Errorf(codes.AlreadyExists, "session %s has been acquired; use a new id", session)
+}
+
+func (s *Server) open(ctx context.Context, session bus.Session, m *pb.Source) (source.Source, error) {
+	if m.GetLive() != nil {
+		return s.openLive(ctx, session, m.GetLive())
+	}
+	src, err := toSource(m)
+	if err != nil {
+		return src, status.Error(codes.InvalidArgument, err.Error())
+	}
+	return src, nil
 }
 
 func (s *Server) start(ctx context.Context, session bus.Session, src source.Source) (*feed, error) {
@@ -84,7 +112,7 @@ func (s *Server) start(ctx context.Context, session bus.Session, src source.Sour
 	case s.isClosed:
 		return nil, status.Error(codes.Unavailable, "acquisition is shutting down")
 	case isRecorded || s.feeds[session] != nil:
-		return nil, status.Errorf(codes.AlreadyExists, "session %s has been acquired; use a new id", session)
+		return nil, errAcquired(session)
 	case len(s.feeds) >= maxSessions:
 		return nil, status.Errorf(codes.ResourceExhausted, "acquisition has had %d sessions within %v; wait, or run another", maxSessions, rememberFor)
 	}
