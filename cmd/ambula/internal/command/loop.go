@@ -48,6 +48,10 @@ type loopInput struct {
 	origin       gait.Origin
 	source       *pb.Source
 	prescription stim.Prescription
+	// prepare, if set, runs before anything is armed, and gives the origin.
+	prepare func(*place) (gait.Origin, error)
+	// saveMore, if set, saves more of the recording than its frames, events and pulses.
+	saveMore func(context.Context, *place, bus.Session) error
 }
 
 // run conducts the walk, and saves what was recorded however it ends.
@@ -65,6 +69,11 @@ func (f *loopFlags) run(cmd *cobra.Command, in loopInput) error {
 		return err
 	}
 	defer place.close()
+	if in.prepare != nil {
+		if in.origin, err = in.prepare(place); err != nil {
+			return err
+		}
+	}
 
 	plan := therapy.Plan{
 		Session: bus.Session(bus.NewID()), Source: in.source, Origin: in.origin, Prescription: in.prescription,
@@ -93,7 +102,10 @@ func (f *loopFlags) run(cmd *cobra.Command, in loopInput) error {
 	if len(recording.Frames) == 0 && done.failure != nil {
 		return done.failure
 	}
-	return errors.Join(done.failure, f.deliver(cmd, done))
+	if err = f.deliver(cmd, done); in.saveMore != nil {
+		err = errors.Join(err, in.saveMore(ctx, place, plan.Session))
+	}
+	return errors.Join(done.failure, err)
 }
 
 const interrupted = "interrupted at the terminal"

@@ -31,6 +31,9 @@ const reachWithin = 3 * time.Second
 type placeFlags struct {
 	device, data, nats                   string
 	server, acquisition, gpd, stimulator string
+	// sensors and grpc are set by the commands that open live sensors.
+	sensors acquisition.Config
+	grpc    string
 }
 
 func (f *placeFlags) add(flags *pflag.FlagSet) {
@@ -109,9 +112,9 @@ func (f *placeFlags) startHere(p *place) (addr string, err error) {
 		p.closers = append(p.closers, func() error { return os.RemoveAll(dir) })
 	}
 	h, err := host.Start(host.Config{
-		DataDir: dir, GRPCAddr: host.AnyLoopbackPort, HTTPAddr: host.AnyLoopbackPort, NATSURL: f.nats, NATSListen: host.AnyLoopbackPort,
+		DataDir: dir, GRPCAddr: cmp.Or(f.grpc, host.AnyLoopbackPort), HTTPAddr: host.AnyLoopbackPort, NATSURL: f.nats, NATSListen: host.AnyLoopbackPort,
 		Log: slog.New(slog.NewTextHandler(p.stderr, &slog.HandlerOptions{Level: slog.LevelWarn})),
-	}, acquisition.Config{}.Run, gpd.Config{}.Run, gateway.Run)
+	}, f.sensors.Run, gpd.Config{}.Run, gateway.Run)
 	if err != nil {
 		return "", err
 	}

@@ -19,6 +19,8 @@ stimulation to them through a safety gateway. It is not a certified medical devi
 	root.AddCommand(
 		demoCommand(),
 		replayCommand(),
+		walkCommand(),
+		sensorsCommand(),
 		gaitCommand(),
 		inspectCommand(),
 		exportCommand(),

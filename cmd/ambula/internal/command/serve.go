@@ -92,6 +92,7 @@ Without --nats, a NATS server with JetStream starts inside the process.
 	flags.TextVar(&f.logLevel, "log-level", slog.LevelInfo, "the least `level` to log: debug, info, warn or error")
 	flags.StringVar(&f.gpd.StimulatorAddr, "stimulator", "", "gpd: the gateway's gRPC `address` (default: this process, or else "+loopback(allGRPCPort+stimulatorNumber)+")")
 	flags.StringArrayVar(&f.stimulator.Devices, "device", []string{stimulator.Emulated}, "stimulator: a device, as `[ID=]MODEL[:PORT]`; may be repeated")
+	addSensorFlags(flags, &f.acquisition)
 	cli.FromEnvironment(flags)
 	return cmd
 }
@@ -138,6 +139,11 @@ func (f *serveFlags) choose(names []string) ([]service, error) {
 			return nil, errors.New("--nats names a broker, and the service nats would start another; leave one out")
 		}
 		f.host.NATSListen = cmp.Or(f.host.NATSListen, loopback(brokerPort))
+	}
+	if has("acquisition") {
+		if err := f.acquisition.Validate(); err != nil {
+			return nil, err
+		}
 	}
 	if !has("stimulator") {
 		f.gpd.StimulatorAddr = cmp.Or(f.gpd.StimulatorAddr, loopback(allGRPCPort+stimulatorNumber))
