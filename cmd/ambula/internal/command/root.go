@@ -25,6 +25,7 @@ stimulation to them through a safety gateway. It is not a certified medical devi
 		inspectCommand(),
 		exportCommand(),
 		prescriptionCommand(),
+		devicesCommand(),
 		serveCommand(),
 		stopCommand(),
 	)
