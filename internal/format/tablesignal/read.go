@@ -6,6 +6,7 @@
 package tablesignal
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
@@ -43,6 +44,13 @@ type column struct {
 	words   []string
 }
 
+func (c *column) hasKnownUnit() bool {
+	_, isKnown := signal.ParseUnit(string(c.Unit))
+	return isKnown
+}
+
+func (c *column) firstWord() string { return signal.Shorten(cmp.Or(c.words...)) }
+
 type reading struct {
 	table            *table.Reader
 	groups           []*group
@@ -77,6 +85,10 @@ func Read(t *table.Reader, o Options) (*signal.Recording, error) {
 	case r.cells == 0:
 		return nil, errors.New("there are no rows of samples; export the recording again")
 	case len(rec.Channels) == 0 && len(rec.Events) == 0:
+		if at := slices.IndexFunc(groups[0].columns, (*column).hasKnownUnit); at >= 0 && groups[0].columns[at].HasWords {
+			c := groups[0].columns[at]
+			return nil, fmt.Errorf("column %s holds text such as %q; save it as plain numbers", c, c.firstWord())
+		}
 		return nil, fmt.Errorf("no column among %s holds samples; export the recording as a table with a column for each channel", table.List(t.Columns()))
 	}
 	return rec, nil
@@ -186,6 +198,9 @@ func (g *group) finish(rec *signal.Recording, rateHz float64) error {
 		switch {
 		case c.HasWords:
 			rec.Texts = append(rec.Texts, signal.Text{Name: name, Values: c.words})
+			if c.hasKnownUnit() {
+				rec.Warnf("column %s has a unit but holds text, such as %q, so it is no channel; save it as plain numbers", c, c.firstWord())
+			}
 			for i, word := range c.words {
 				if word != "" && slices.Contains(eventKeys, c.Key) && !math.IsNaN(timing.Time(i)) && len(rec.Events) <= signal.MaxEvents {
 					rec.Events = append(rec.Events, signal.Event{TimeS: timing.Time(i), Label: word})

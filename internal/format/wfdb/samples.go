@@ -52,37 +52,52 @@ func (f *feed) add(sample, missing int32) {
 	}
 }
 
+// frameSource gives the samples of a file a frame at a time.
+type frameSource interface {
+	// take returns the next n samples, or io.EOF if there are fewer.
+	take(n int) ([]int32, error)
+}
+
+func errCutShort(frames int) error {
+	return fmt.Errorf("the header promises %d frames, more than the file holds; it is cut short or damaged, so copy it again", frames)
+}
+
+// openSource also returns the value that marks a missing sample.
+func openSource(f *input.File, feeds []*feed, frames, perFrame int) (_ frameSource, missing int32, err error) {
+	first := feeds[0]
+	if bits, isFLAC := flacBits[first.format]; isFLAC {
+		source, err := newFLACSource(f, feeds, frames)
+		return source, encoding{bits: bits}.missing(), input.Cut(err)
+	}
+	e, ok := encodings[first.format]
+	if !ok {
+		return nil, 0, fmt.Errorf("%d is not a WFDB signal format; correct the header", first.format)
+	} else if int64(frames) > e.samplesIn(max(0, f.MaxSize-int64(first.offset)))/int64(perFrame) {
+		return nil, 0, errCutShort(frames)
+	}
+	_, err = f.Discard(first.offset)
+	return &sampleSource{file: f, encoding: e}, e.missing(), input.Cut(err)
+}
+
 // readSignalFile reads the tracks that share a file: so many frames, or with 0 all that it has.
 func readSignalFile(f *input.File, feeds []*feed, frames int) (framesRead int, err error) {
-	first := feeds[0]
-	e, ok := encodings[first.format]
-	switch {
-	case first.format == 508, first.format == 516, first.format == 524:
-		return 0, fmt.Errorf("format %d is compressed with FLAC, which is not read; convert the record to format 16 with the WFDB program xform", first.format)
-	case !ok:
-		return 0, fmt.Errorf("%d is not a WFDB signal format; correct the header", first.format)
-	}
 	perFrame := 0
 	for _, feed := range feeds {
-		if perFrame += feed.perFrame; feed.format != first.format {
+		if perFrame += feed.perFrame; feed.format != feeds[0].format {
 			return 0, errors.New("the header gives it two formats; correct the header")
 		}
 	}
-	errCutShort := fmt.Errorf("the header promises %d frames, more than the file holds; it is cut short or damaged, so copy it again", frames)
-	if int64(frames) > e.samplesIn(max(0, f.MaxSize-int64(first.offset)))/int64(perFrame) {
-		return 0, errCutShort
+	source, missing, err := openSource(f, feeds, frames, perFrame)
+	if err != nil {
+		return 0, err
 	}
-	if _, err := f.Discard(first.offset); err != nil {
-		return 0, input.Cut(err)
-	}
-	source := sampleSource{file: f, encoding: e}
 	for ; frames == 0 || framesRead < frames; framesRead++ {
 		frame, err := source.take(perFrame)
 		switch {
 		case errors.Is(err, io.EOF) && frames == 0:
 			return framesRead, nil
 		case errors.Is(err, io.EOF):
-			return 0, errCutShort
+			return 0, errCutShort(frames)
 		case err != nil:
 			return 0, input.Explain(err)
 		case (framesRead+1)*perFrame > signal.MaxSamples:
@@ -90,7 +105,7 @@ func readSignalFile(f *input.File, feeds []*feed, frames int) (framesRead int, e
 		}
 		for _, feed := range feeds {
 			for _, sample := range frame[:feed.perFrame] {
-				feed.add(sample, e.missing())
+				feed.add(sample, missing)
 			}
 			frame = frame[feed.perFrame:]
 		}
@@ -107,7 +122,6 @@ type sampleSource struct {
 	taken    int
 }
 
-// take returns the next n samples, or io.EOF if there are fewer.
 func (s *sampleSource) take(n int) ([]int32, error) {
 	for e := s.encoding; len(s.decoded)-s.taken < n; {
 		size, err := io.ReadFull(s.file, s.raw[:])
