@@ -55,7 +55,7 @@ func Profile(p *gait.Profile) *pb.GaitProfile {
 	}
 	ms := func(phase gait.Phase) float64 { return in(p.Durations[phase], time.Millisecond) }
 	return &pb.GaitProfile{
-		SwingDps: p.SwingDPS, SwingDegrees: p.SwingDegrees, PushDps: p.PushDPS, StanceDps: p.StanceDPS, GyroReversed: p.IsGyroReversed,
+		SwingDps: p.SwingDPS, SwingDegrees: p.SwingDegrees, PushDps: p.PushDPS, PushDegrees: p.PushDegrees, StanceDps: p.StanceDPS, GyroReversed: p.IsGyroReversed,
 		Heel: span(gait.HeelZone), Metatarsal: span(gait.MetatarsalZone), Toe: span(gait.ToeZone), HeelInput: uint32(p.HeelInput),
 		HeelContactMs: ms(gait.HeelContact), MidStanceMs: ms(gait.MidStance), PushOffMs: ms(gait.PushOff),
 		InitialSwingMs: ms(gait.InitialSwing), TerminalSwingMs: ms(gait.TerminalSwing),
@@ -69,7 +69,7 @@ func ToProfile(m *pb.GaitProfile) *gait.Profile {
 	}
 	span := func(s *pb.PressureSpan) gait.Span { return gait.Span{Unloaded: s.GetUnloaded(), Loaded: s.GetLoaded()} }
 	return &gait.Profile{
-		SwingDPS: m.GetSwingDps(), SwingDegrees: m.GetSwingDegrees(), PushDPS: m.GetPushDps(), StanceDPS: m.GetStanceDps(),
+		SwingDPS: m.GetSwingDps(), SwingDegrees: m.GetSwingDegrees(), PushDPS: m.GetPushDps(), PushDegrees: m.GetPushDegrees(), StanceDPS: m.GetStanceDps(),
 		IsGyroReversed: m.GetGyroReversed(),
 		Pressures:      [...]gait.Span{span(m.GetHeel()), span(m.GetMetatarsal()), span(m.GetToe())},
 		HeelInput:      gait.Zone(min(m.GetHeelInput(), uint32(gait.ZoneCount))),
