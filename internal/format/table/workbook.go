@@ -25,7 +25,7 @@ const (
 )
 
 // shownAsTime matches what a date or time format makes of a number.
-var shownAsTime = regexp.MustCompile(`\d:\d\d|^\d{1,4}[-/.]\w{1,3}[-/.]\d{1,4}$`)
+var shownAsTime = regexp.MustCompile(`(?i)\d:\d\d|^\d{1,4}[-/.]\w{1,3}[-/.]\d{1,4}$|\b(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*(?:[- ]\d|$)`)
 
 // workbookRows reads the named sheet, or else the first visible one with rows of numbers.
 func workbookRows(f *input.File, sheet string) (_ rowSource, warnings []string, err error) {
