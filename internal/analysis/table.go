@@ -105,7 +105,7 @@ func tidy(value float64) float64 {
 	return rounded
 }
 
-// Show writes a number for people: whole if it is, or else to four significant digits.
+// Show writes a number for people: whole if it is, or else to at most four significant digits.
 func Show(value float64) string {
 	switch size := math.Abs(value); {
 	case math.IsNaN(value) || math.IsInf(value, 0):
@@ -115,6 +115,7 @@ func Show(value float64) string {
 	case value == math.Trunc(value):
 		return strconv.FormatFloat(value+0, 'f', 0, 64)
 	default:
-		return strconv.FormatFloat(value, 'f', min(max(3-int(math.Floor(math.Log10(size))), 0), 5), 64)
+		decimals := min(max(3-int(math.Floor(math.Log10(size))), 0), 5)
+		return strconv.FormatFloat(math.Round(value*math.Pow10(decimals))/math.Pow10(decimals), 'f', -1, 64)
 	}
 }
