@@ -10,10 +10,10 @@ import (
 // point only: whatever that walk contradicts is learned anew.
 type Profile struct {
 	// SwingDPS and SwingDegrees are the fastest rotation and the whole turn of
-	// the usual swing. They are zero without a gyroscope, like the next two.
+	// the usual swing. They are zero without a gyroscope, like the next three.
 	SwingDPS, SwingDegrees float64
-	// PushDPS is the size of the fastest rotation of the usual push-off.
-	PushDPS float64
+	// PushDPS and PushDegrees are the same of the usual push-off, as sizes.
+	PushDPS, PushDegrees float64
 	// StanceDPS is the size of the rotation in mid-stance: a shank turns on, a foot does not.
 	StanceDPS float64
 	// IsGyroReversed is set when the gyroscope reads negative in mid-swing.
@@ -63,7 +63,7 @@ func (p *Profile) Validate() error {
 		return nil
 	}
 	isValid := p.HeelInput < ZoneCount
-	for _, size := range []float64{p.SwingDPS, p.SwingDegrees, p.PushDPS, p.StanceDPS} {
+	for _, size := range []float64{p.SwingDPS, p.SwingDegrees, p.PushDPS, p.PushDegrees, p.StanceDPS} {
 		isValid = isValid && size >= 0 && size <= MaxGyroDPS
 	}
 	for _, span := range p.Pressures {

@@ -16,6 +16,8 @@ type clock struct {
 	last      time.Duration
 	repeats   int
 	isStarted bool
+	// period is the mean time between frames, and ahead how far the steps have run past the times.
+	period, ahead float64
 }
 
 // tick returns the seconds since the last frame, and whether this one follows on from it.
@@ -29,7 +31,12 @@ func (c *clock) tick(now time.Duration) (dt float64, follows bool) {
 	}
 	elapsed := now - last // negative too when it overflows
 	if !wasStarted || now < last || elapsed < 0 || elapsed > longestGap || c.repeats > mostRepeats {
+		c.ahead = 0
 		return 0, false
 	}
-	return elapsed.Seconds(), true
+	// Frames that come in a burst were still measured a period apart.
+	c.period += (elapsed.Seconds() - c.period) / 32
+	dt = max(elapsed.Seconds()-c.ahead, 0.75*c.period)
+	c.ahead = min(c.ahead+dt-elapsed.Seconds(), longestGap.Seconds())
+	return dt, true
 }

@@ -22,6 +22,8 @@ type Detector struct {
 	isPassed bool
 	// isHeld is set while the other foot keeps this leg idle.
 	isHeld bool
+	// isDoubtful is set from a move that may be no step until one that is.
+	isDoubtful, hasToldOfDoubt bool
 
 	side    gait.Side
 	notices notices
@@ -39,7 +41,7 @@ func New(leg gait.Leg) (*Detector, error) {
 	d := new(Detector)
 	d.rotation.pinnedStillDPS, d.rotation.pinnedSwingDPS = t.StillDPS, t.SwingDPS
 	d.rotation.pinnedTimeout, d.loading.pinnedTimeout = t.PhaseTimeout.Seconds(), t.PhaseTimeout.Seconds()
-	d.rotation.sinceContact = math.Inf(1)
+	d.rotation.sinceContact, d.rotation.sinceForward = math.Inf(1), math.Inf(1)
 	d.loading.insole = newInsole(t)
 	if leg.Learned != nil {
 		d.recall(leg.Learned)
@@ -53,11 +55,11 @@ func (d *Detector) Step(f gait.Frame) (gait.Event, bool) {
 	d.side = f.Side
 	dt, follows := d.clock.tick(f.Time)
 	if !follows {
-		d.rotation.enter(gait.Idle)
+		d.rotation.lose()
 		d.loading.enter(gait.Idle)
 	}
 	d.sense(f, dt)
-	d.rhythm.tick(dt)
+	d.rhythm.tick(dt, d.secondsToGo())
 	phase := d.follow()
 	d.tellOtherFoot(dt)
 	d.isPassed = phase != gait.Idle && phase != d.lead.phase
@@ -72,7 +74,7 @@ func (d *Detector) Step(f gait.Frame) (gait.Event, bool) {
 // Position tells where in the stride the last frame was.
 func (d *Detector) Position() gait.Position {
 	p := d.rhythm.position()
-	p.IsPassed = d.isPassed
+	p.IsPassed, p.IsDoubtful = d.isPassed, d.isDoubtful
 	return p
 }
 
@@ -112,7 +114,7 @@ func (d *Detector) follow() gait.Phase {
 	case hasChanged && lead.phase != d.phase.Next():
 		return gait.Idle
 	case d.phase.Next() == gait.PushOff && !d.mayStep():
-		if d.phase == gait.MidStance && lead.phase == gait.PushOff {
+		if d.phase == gait.MidStance && (lead.phase == gait.PushOff || lead.isInAir() && !d.isHeld) {
 			return d.phase // the step may yet prove itself
 		}
 		return gait.Idle
@@ -133,18 +135,45 @@ func (d *Detector) mayStep() bool {
 		}
 		return false
 	}
-	isInStride := d.phase == gait.MidStance && d.lead.stanceShare() < overdueShare
-	if d.lead == &d.loading.progress || isInStride || d.health.insole != working {
+	isInStride := d.phase == gait.MidStance && d.lead.stanceShare() < overdueShare && !d.isDoubtful
+	if d.lead == &d.loading.progress {
+		d.isDoubtful = !d.loading.insole.isConfirmed
 		return true
 	}
-	// Out of standing, the foot must have borne weight just now and be giving it up.
+	if isInStride || d.startsWalk() {
+		d.isDoubtful = false
+		return true
+	}
+	// A swing of full size is reported all the same, but drives no muscle.
+	if !d.rotation.isInAir() || !d.rotation.isStepSized(d.rotation.swing) {
+		return false
+	}
+	if d.isDoubtful && !d.hasToldOfDoubt && d.feelsGround() {
+		d.tell(noWeight)
+	}
+	d.isDoubtful, d.hasToldOfDoubt = true, d.isDoubtful
+	return true
+}
+
+// startsWalk judges a move out of standing. The foot must have borne weight just
+// now and be giving it up. Without pressures, it must at least push off.
+func (d *Detector) startsWalk() bool {
+	isPushing := d.lead.phase == gait.PushOff
+	if !d.feelsGround() {
+		return isPushing
+	}
 	l := &d.loading
-	if !l.insole.isCalibrated {
-		return true
+	return l.sinceStanding < 1 && l.insole.heel < airLoad && (isPushing || l.insole.load < standingLoad)
+}
+
+// secondsToGo is how soon the gyroscope expects the reported phase to end, if it can tell.
+func (d *Detector) secondsToGo() float64 {
+	if d.lead != &d.rotation.progress || d.phase != gait.PushOff || d.lead.phase != gait.PushOff {
+		return math.Inf(1)
 	}
-	return l.sinceStanding < 1 && l.insole.heel < airLoad && (d.lead.phase == gait.PushOff || l.insole.load < standingLoad)
+	return d.rotation.secondsToToeOff()
 }
 
 func (d *Detector) feelsGround() bool {
-	return d.health.insole == working && d.loading.insole.isCalibrated
+	return d.health.insole == working && d.loading.insole.isConfirmed
 }

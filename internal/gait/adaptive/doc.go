@@ -12,6 +12,7 @@
 // The rest prepares their signals and watches over them:
 //
 //	gyroscope.go, polarity.go  smoothing, bias and sign of the rotation
+//	motion.go                  its turns and rests, and their usual sizes
 //	insole.go, footfall.go     span and order of the pressures
 //	health.go                  which sensor to believe
 //	rhythm.go                  the expected length of each phase

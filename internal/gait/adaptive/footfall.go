@@ -13,6 +13,10 @@ const (
 	// reviewEvery is how many samples pass between two looks at it.
 	reviewEvery = 4
 
+	// The foot is in the air, or stands, at these shares of the history's range of load.
+	inAirBelow  = 0.22
+	standsAbove = 0.4
+
 	// leastWidthToNoise is how far above its noise a pressure has to rise to count.
 	leastWidthToNoise = 8
 	// leastWidthShare keeps a zone that is hardly loaded from being magnified.
@@ -24,9 +28,15 @@ type (
 	spans    [gait.ZoneCount]gait.Span
 )
 
+func (s *spans) widest() float64 { return max(s[0].Width(), s[1].Width(), s[2].Width()) }
+
+func (s *spans) isLike(other *spans) bool {
+	return s.widest() > 0.5*other.widest() && other.widest() > 0.5*s.widest()
+}
+
 // gains returns what turns each pressure's rise into a share of its peak.
 func (s *spans) gains() (gains readings) {
-	widest := max(s[0].Width(), s[1].Width(), s[2].Width())
+	widest := s.widest()
 	for z, span := range s {
 		if span.Width() > 0 {
 			gains[z] = 1 / max(span.Width(), leastWidthShare*widest)
@@ -43,6 +53,8 @@ type footfall struct {
 	leftAt readings
 	// isCrisp is set when the load left as no shift of weight makes it leave.
 	isCrisp bool
+	// follows is set when the footfall before was at most a stride ago.
+	follows bool
 	// degrees and fastestDPS describe the rotation in the air.
 	degrees, fastestDPS float64
 }
@@ -98,62 +110,112 @@ func (h *history) spans(noise readings) (s spans) {
 	return s
 }
 
+// loads holds the sum of the zones' shares for each sample, newest first,
+// from 0 at its least to 1 at its most.
+type loads struct {
+	values [historyLength]float64
+	count  int
+}
+
+func (h *history) share(age, zone int, s *spans, gains *readings) float64 {
+	if value := (h.back(age).pressures[zone] - s[zone].Unloaded) * gains[zone]; value > 0 {
+		return value
+	}
+	return 0
+}
+
+func (h *history) loads(s *spans, l *loads) {
+	gains := s.gains()
+	least, most := math.Inf(1), 0.0
+	for age := range h.count {
+		load := h.share(age, 0, s, &gains) + h.share(age, 1, s, &gains) + h.share(age, 2, s, &gains)
+		if l.values[age] = load; load < least {
+			least = load
+		}
+		if load > most {
+			most = load
+		}
+	}
+	l.count = h.count
+	for age := range h.count {
+		l.values[age] = (l.values[age] - least) / (most - least + 1e-9)
+	}
+}
+
+// until goes back from an age to the first sample that is, or is not, under a level.
+func (l *loads) until(age int, isUnder bool, level float64) int {
+	for age < l.count && (l.values[age] < level) != isUnder {
+		age++
+	}
+	return age
+}
+
 // review looks back from a loaded foot, through its time in the air, to the stance before.
 func (h *history) review(noise readings) (footfall, bool) {
 	h.sinceReview = 0
 	if h.sinceFootfall < 20 {
 		return footfall{}, false
 	}
-	f := footfall{spans: h.spans(noise)}
-	gains := f.spans.gains()
-	share := func(age int, z int) float64 {
-		if value := (h.back(age).pressures[z] - f.spans[z].Unloaded) * gains[z]; value > 0 {
-			return value
-		}
-		return 0
-	}
-	load := func(age int) float64 { return share(age, 0) + share(age, 1) + share(age, 2) }
-	until := func(age int, isReached func(load float64) bool) int {
-		for age < h.count && !isReached(load(age)) {
-			age++
-		}
-		return age
-	}
-	if load(0) < standingLoad {
+	f := footfall{spans: h.spans(noise), follows: h.sinceFootfall < historyLength}
+	var l loads
+	h.loads(&f.spans, &l)
+	landed := l.until(0, true, inAirBelow)
+	if l.values[0] < standsAbove || landed > min(15, h.sinceFootfall-10) {
 		return footfall{}, false
 	}
-	landed := until(0, func(load float64) bool { return load < airLoad })
-	if landed > min(15, h.sinceFootfall-10) {
+	stood := l.until(landed, false, standsAbove)
+	if stood >= h.count {
 		return footfall{}, false
 	}
-	stood := until(landed, func(load float64) bool { return load > standingLoad })
 	left := stood
-	for left > landed && left < h.count && load(left) >= airLoad {
+	for left > landed && l.values[left] >= inAirBelow {
 		left--
 	}
 	inAir, falling := float64(left-landed+1)*sampleSeconds, float64(stood-left)*sampleSeconds
-	if stood >= h.count || inAir < 0.15 || inAir > 1.6 {
+	if inAir < 0.15 || inAir > 1.6 {
 		return footfall{}, false
 	}
+	rising := float64(landed-l.until(0, true, standsAbove)+1) * sampleSeconds
 
-	for age := landed; age <= left; age++ {
-		dps := h.back(age).gyroDPS
-		f.degrees, f.fastestDPS = f.degrees+dps*sampleSeconds, max(f.fastestDPS, math.Abs(dps))
-	}
-	first, last, zones := 0.0, math.Inf(1), 0
+	// Swaying is smooth, and unloads the zones together or never all at once.
+	hasRolled := h.timeLeaving(&f, left) > 0.05
+	f.isCrisp = falling < 0.2*inAir || hasRolled && falling < 0.25 && (falling < 0.45*inAir || rising < 0.09)
+	h.measureInAir(&f, landed, left)
+	h.sinceFootfall = 0
+	return f, true
+}
+
+// timeLeaving fills in leftAt, and returns the seconds from the first zone's to the last's.
+func (h *history) timeLeaving(f *footfall, left int) float64 {
+	gains := f.spans.gains()
+	first, last := 0.0, math.Inf(1)
 	for z := range f.leftAt {
 		age := left
-		for age < h.count && share(age, z) < 0.3 {
+		for age < h.count && h.share(age, z, &f.spans, &gains) < 0.3 {
 			age++
 		}
 		if f.leftAt[z] = math.NaN(); age < h.count {
 			f.leftAt[z] = float64(age-left) * sampleSeconds
-			first, last, zones = max(first, f.leftAt[z]), min(last, f.leftAt[z]), zones+1
+			first, last = max(first, f.leftAt[z]), min(last, f.leftAt[z])
 		}
 	}
-	// Swaying is smooth, and unloads the zones together or never all at once.
-	hasRolled := zones > 1 && first-last > 0.05
-	f.isCrisp = falling < 0.2*inAir || hasRolled && falling < 0.45*inAir && falling < 0.25
-	h.sinceFootfall = 0
-	return f, true
+	return first - last
+}
+
+// measureInAir takes each zone's mean in the air as its unloaded reading: the
+// least is too low for a sensor that recovers slowly, or that a tight shoe presses on.
+func (h *history) measureInAir(f *footfall, landed, left int) {
+	var sums readings
+	for age := landed; age <= left; age++ {
+		s := h.back(age)
+		f.degrees, f.fastestDPS = f.degrees+s.gyroDPS*sampleSeconds, max(f.fastestDPS, math.Abs(s.gyroDPS))
+		for z, value := range s.pressures {
+			sums[z] += value
+		}
+	}
+	for z, sum := range sums {
+		if mean, span := sum/float64(left-landed+1), &f.spans[z]; span.Width() > 0 && mean < span.Loaded {
+			span.Unloaded = mean
+		}
+	}
 }

@@ -25,6 +25,8 @@ const (
 type gyroscope struct {
 	// rate and slow are in °/s, smoothed little and more.
 	rate, slow float64
+	// slope is how fast the rate rises, in °/s².
+	slope float64
 	// noise is the usual size of the readings' jitter, in °/s.
 	noise float64
 	// turn is the present turn forward, and is empty while there is none.
@@ -59,6 +61,7 @@ func (g *gyroscope) read(dps, dt float64) bool {
 	if g.isReversed {
 		dps = -dps
 	}
+	approach(&g.slope, (dps-g.rate)/(dt+quickSeconds), dt, quickSeconds/2)
 	approach(&g.rate, dps, dt, quickSeconds)
 	approach(&g.slow, dps, dt, slowSeconds)
 	if g.rate > forwardDPS {
@@ -79,6 +82,9 @@ func (g *gyroscope) followBias(dps, dt float64) {
 		approach(&g.bias, g.level, dt, 0.5)
 	}
 }
+
+// soon is the rate that is to be expected so many seconds from now.
+func (g *gyroscope) soon(seconds float64) float64 { return g.rate + g.slope*seconds }
 
 // followNoise estimates a signal's noise from its second difference, which is
 // about twice the noise. It falls faster than it rises, so that it settles on

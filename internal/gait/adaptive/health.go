@@ -13,8 +13,10 @@ const (
 	misfitSeconds = 0.2
 	// stridesToJudge is how many strides in a row one sensor has to miss, or to find again.
 	stridesToJudge = 2
+	// stridesToOverrule is how many regular strides show a walk that the pressures deny.
+	stridesToOverrule = 5
 	// deadDPS is more than the noise of a gyroscope, and less than any step gives.
-	deadDPS = 15
+	deadDPS = 8
 )
 
 // What a therapist is told.
@@ -28,6 +30,7 @@ const (
 	insoleLost      = "the pressures have failed, and there is no gyroscope to go on with; check the insole"
 	insoleBack      = "the pressures work again"
 	insoleMisfit    = "the pressures do not fit what was learned; learning them again"
+	noWeight        = "the leg swings but the foot bears no weight, so this is not walking; if it is, check the insole"
 	otherFootStill  = "the other foot does not move, so this is not walking; waiting for it to step"
 )
 
@@ -52,8 +55,9 @@ type health struct {
 	polarity     polarity
 	// isSignSettled keeps kicks and backward steps from reversing a sign that many strides have confirmed.
 	isSignSettled bool
-	// unfelt counts the gyroscope's strides since the last footfall.
-	unfelt int
+	// unfelt counts the gyroscope's strides since the last footfall, and
+	// unturned the footfalls in a row without any rotation.
+	unfelt, unturned int
 }
 
 // checkGyro judges the gyroscope after each reading.
@@ -66,7 +70,7 @@ func (d *Detector) checkGyro(isRead bool, dt float64) {
 		h.gyro = working
 	case h.gyro == working && (g.absent > absentSeconds || isStuck):
 		d.failGyro()
-	case h.gyro == failed && d.rotation.hasLanded:
+	case h.gyro == failed && (d.rotation.hasLanded || isRead && d.phase == gait.Idle && g.unchanged == 0 && math.Abs(g.slow) > movingDPS):
 		h.gyro = working
 		d.tell(gyroBack)
 	}
@@ -82,7 +86,7 @@ func (d *Detector) checkGyro(isRead bool, dt float64) {
 
 func (d *Detector) failGyro() {
 	d.health.gyro = failed
-	d.rotation.enter(gait.Idle)
+	d.rotation.lose()
 	if d.health.insole == working {
 		d.tell(gyroFailed)
 	} else {
@@ -95,7 +99,7 @@ func (d *Detector) reverseGyro() {
 	r := &d.rotation
 	r.gyro.isReversed, r.gyro.rate, r.gyro.slow = !r.gyro.isReversed, -r.gyro.rate, -r.gyro.slow
 	r.habits, r.stanceSeconds, r.swingSeconds = habits{}, usual{}, usual{}
-	r.enter(gait.Idle)
+	r.lose()
 	d.health.polarity, d.health.isSignSettled = polarity{votes: 1}, false
 	if r.gyro.isReversed {
 		d.tell(gyroReversed)
@@ -114,14 +118,18 @@ func (d *Detector) checkInsole(isRead bool, dt float64) {
 		h.insole = working
 	}
 	if in.misfit > misfitSeconds && math.IsNaN(in.pinnedBearing[gait.HeelZone]) && math.IsNaN(in.pinnedBearing[gait.MetatarsalZone]) {
-		in.setSpans(spans{})
-		in.misfit, in.heelZone = 0, gait.HeelZone
-		d.tell(insoleMisfit)
+		if in.isConfirmed && d.rhythm.stride.count > 0 {
+			d.tell(insoleMisfit)
+		}
+		in.forget()
 	}
 	if d.rotation.hasLanded && d.rotation.wasStride {
 		h.unfelt++
 	}
-	if h.insole == working && (in.absent > absentSeconds || h.unfelt > stridesToJudge) {
+	// Pressures that stop in mid-walk have failed. Those that never began may be a sitting person's.
+	isDead := h.unfelt > stridesToJudge && !d.isDoubtful || h.unfelt > stridesToOverrule && d.rhythm.regular >= stridesToOverrule
+	isStuck := d.rotation.hasLanded && in.unchanged > frozenSeconds && in.load > airLoad
+	if h.insole == working && (in.absent > absentSeconds || isDead || isStuck) {
 		h.insole = failed
 		if h.gyro == working {
 			d.tell(insoleFailed)
@@ -139,22 +147,28 @@ func (d *Detector) checkInsole(isRead bool, dt float64) {
 func (d *Detector) learnFootfall(f footfall) {
 	h, in := &d.health, &d.loading.insole
 	hasSwung := h.gyro == working && math.Abs(f.degrees) > 10 && f.fastestDPS > answerDPS
-	if !hasSwung && !f.isCrisp {
+	if hasSwung && f.degrees < 0 && h.polarity.isConfirmed() {
+		return // no foot swings backwards: this was a stance, in pressures that fall with load
+	}
+	if !hasSwung && !f.isCrisp || !in.learn(f, hasSwung) {
 		return
 	}
-	in.learn(f)
 	h.unfelt = 0
 	if h.insole == failed {
 		h.insole = working
 		d.tell(insoleBack)
 	}
-	if in.findHeel(f) {
+	// Stepping on the spot need not roll from heel to toe.
+	if (hasSwung || h.gyro != working) && in.findHeel(f) {
 		d.tell(heelFound[in.heelZone])
 	}
-	switch {
-	case hasSwung && f.isCrisp && !h.isSignSettled:
+	if hasSwung && f.isCrisp && !h.isSignSettled && (f.degrees > 0 || h.polarity.isDoubted()) {
 		h.polarity.vote(f.degrees > 0, 2)
-	case h.gyro == working && f.fastestDPS < deadDPS && d.loading.isUnbroken:
+	}
+	if h.unturned++; f.fastestDPS > deadDPS+2*d.rotation.gyro.noise || !in.isConfirmed || !d.loading.isUnbroken {
+		h.unturned = 0
+	}
+	if h.gyro == working && h.unturned >= stridesToJudge {
 		d.failGyro()
 	}
 }

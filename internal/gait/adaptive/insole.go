@@ -17,20 +17,26 @@ const (
 	pressureSeconds = 0.008 // smooths the readings
 	// mostPressure keeps sums of readings finite.
 	mostPressure = 1e15
-	// learningShare is how far each stride pulls a span towards its own.
-	learningShare = 0.4
-	votesToSwap   = 3
+	// Each stride pulls a span's top towards its own by learningShare, and its bottom by driftShare.
+	learningShare   = 0.4
+	driftShare      = 0.8
+	repeatsToShrink = 3
+	votesToSwap     = 3
 )
 
 // insole turns pressures of any unit and offset into loads.
 type insole struct {
 	// heel, forefoot and load are shares of the usual peaks; load is the sum of the other two.
 	heel, forefoot, load float64
-	isCalibrated         bool
+	// isCalibrated is set by the first footfall, and isConfirmed once more than its shape speaks for it.
+	isCalibrated, isConfirmed bool
 
 	spans    spans
 	gains    readings
 	heelZone gait.Zone
+	// repeats counts the footfalls in a row that were like lastSeen.
+	lastSeen spans
+	repeats  int
 	// swapVotes counts the strides in a row in which another zone acted as the heel.
 	swapVotes int
 	// pinnedUnloaded and pinnedBearing are a therapist's, or NaN.
@@ -58,6 +64,7 @@ func newInsole(t gait.Thresholds) insole {
 		smooth:         readings{none, none, none},
 	}
 	in.setSpans(spans{})
+	in.isConfirmed = in.isCalibrated
 	return in
 }
 
@@ -98,8 +105,20 @@ func (in *insole) read(pressures readings, dt float64) bool {
 	return isUsable
 }
 
-// learn adapts the spans to a footfall. One that disagrees with them replaces them.
-func (in *insole) learn(f footfall) {
+// learn adapts the spans to a footfall, and reports whether it took it for one.
+// hasSwung is the gyroscope's word for it. Without that, a much smaller one is
+// sway while standing, unless it comes again and again.
+func (in *insole) learn(f footfall, hasSwung bool) bool {
+	if in.repeats++; !f.follows || !f.spans.isLike(&in.lastSeen) {
+		in.repeats = 1
+	}
+	in.lastSeen = f.spans
+	isLikeKnown := f.spans.isLike(&in.spans)
+	if !hasSwung && !isLikeKnown && f.spans.widest() < in.spans.widest() && in.repeats < repeatsToShrink {
+		return false
+	}
+	in.isConfirmed = hasSwung || in.repeats > 1 || in.isConfirmed && isLikeKnown
+
 	learned := in.spans
 	for z, seen := range f.spans {
 		known := &learned[z]
@@ -108,10 +127,16 @@ func (in *insole) learn(f footfall) {
 			*known = seen
 			continue
 		}
-		known.Unloaded += learningShare * (seen.Unloaded - known.Unloaded)
+		known.Unloaded += driftShare * (seen.Unloaded - known.Unloaded)
 		known.Loaded += learningShare * (seen.Loaded - known.Loaded)
 	}
 	in.setSpans(learned)
+	return true
+}
+
+func (in *insole) forget() {
+	in.setSpans(spans{})
+	in.misfit, in.heelZone, in.swapVotes, in.isConfirmed = 0, gait.HeelZone, 0, false
 }
 
 // setSpans applies the pins: at its pinned threshold, a zone alone lifts the load out of the air.

@@ -28,7 +28,8 @@ func (l *loading) step(dt float64, isWalking bool) {
 // next holds the rules.
 func (l *loading) next(isWalking bool) gait.Phase {
 	in := &l.insole
-	if l.isTimedOut() || !in.isCalibrated {
+	isHeldUp := l.isInAir() && l.sinceLift > max(1.6, 2*l.swingSeconds.median)
+	if l.isTimedOut() || !in.isCalibrated || isHeldUp {
 		return gait.Idle
 	}
 	switch l.phase {

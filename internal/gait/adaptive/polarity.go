@@ -69,5 +69,6 @@ func (p *polarity) vote(isRight bool, weight int) {
 }
 
 func (p *polarity) isConfirmed() bool { return p.votes > 0 }
+func (p *polarity) isDoubted() bool   { return p.votes < 0 }
 func (p *polarity) isSettled() bool   { return p.votes == mostVotes }
 func (p *polarity) isWrong() bool     { return p.votes <= -votesToReverse }

@@ -11,9 +11,10 @@ func (d *Detector) Learned() *gait.Profile {
 	p := &gait.Profile{
 		SwingDPS: min(r.swingDPS.median, gait.MaxGyroDPS), SwingDegrees: r.swingDegrees.median,
 		PushDPS: min(r.pushDPS.median, gait.MaxGyroDPS), StanceDPS: r.stanceDPS.median,
+		PushDegrees:    min(r.pushDegrees.median, 360),
 		IsGyroReversed: r.gyro.isReversed, HeelInput: in.heelZone,
 	}
-	if d.health.insole != failed {
+	if d.health.insole != failed && in.isConfirmed {
 		p.Pressures = in.spans
 	}
 	for _, phase := range gait.StridePhases {
@@ -29,12 +30,13 @@ func (d *Detector) recall(p *gait.Profile) {
 	r.swingDPS.seed(p.SwingDPS)
 	r.swingDegrees.seed(p.SwingDegrees)
 	r.pushDPS.seed(p.PushDPS)
+	r.pushDegrees.seed(p.PushDegrees)
 	r.stanceDPS.seed(p.StanceDPS)
 	r.gyro.isReversed = p.IsGyroReversed
 	r.seed(p)
 
 	in.setSpans(p.Pressures)
-	in.heelZone = p.HeelInput
+	in.heelZone, in.isConfirmed = p.HeelInput, in.isCalibrated
 	d.loading.seed(p)
 	if (gait.Stride{Durations: p.Durations}).Duration() > 0 {
 		d.rhythm.learn(p.Durations)

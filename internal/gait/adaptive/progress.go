@@ -48,7 +48,8 @@ func (p *progress) moveTo(phase gait.Phase) {
 	case gait.InitialSwing:
 		p.sinceLift = 0
 	case gait.HeelContact:
-		if p.isUnbroken {
+		// A stride that was broken off still teaches, or a wrong stance would never be unlearned.
+		if p.isUnbroken || p.swingSeconds.count > 0 && p.sinceContact < 2 && p.sinceContact > p.sinceLift {
 			p.stanceSeconds.add(p.sinceContact - p.sinceLift)
 		}
 		p.swingSeconds.add(p.sinceLift)

@@ -1,54 +1,22 @@
 package adaptive
 
-import (
-	"math"
-
-	"github.com/ambula-rehab/ambula/internal/gait"
-)
+import "github.com/ambula-rehab/ambula/internal/gait"
 
 // rotation follows the stride by the gyroscope. In each stride the leg rests,
 // tips back ever faster until the toe leaves, swings forward, and lands.
+//
+// This file holds its rules, and motion.go what they are told.
 type rotation struct {
 	progress
+	motion
 	habits
 	gyro gyroscope
 	// pinnedStillDPS and pinnedSwingDPS are a therapist's, or zero.
 	pinnedStillDPS, pinnedSwingDPS float64
-
-	// push is the turn back since the leg last rested, and swing the turn forward since the toe left.
-	push, swing turn
-	// degreesToPeak is how far the swing had come when it was fastest.
-	degreesToPeak float64
-	// calm counts the time for which the rate has stayed near calmDPS.
-	calm, notForward stopwatch
-	calmDPS          float64
-	// sinceRest and restedSeconds describe the last rest.
-	sinceRest, restedSeconds float64
-	// isThrown is set when the leg has swung forward since it last rested.
-	isThrown bool
-	landing  landing
 	// wasStride is set when the last swing followed a stance in the same walk.
 	wasStride bool
 	// isTrusted allows a swing without a push-off. The Detector sets it once the sign is confirmed.
 	isTrusted bool
-}
-
-// habits are the usual sizes of a person's stride.
-type habits struct {
-	swingDPS, swingDegrees, peakDegrees usual
-	pushDPS, stanceDPS                  usual
-	// settleSeconds is how long after contact the foot still turns forward: in
-	// a second hump, or as the heel sinks after a forefoot landing.
-	settleSeconds usual
-}
-
-// landing is what is measured of a stance while it lasts.
-type landing struct {
-	// deepestDPS is the landing's fastest turn back, and easedDPS the slowest after it.
-	deepestDPS, easedDPS float64
-	settleSeconds        float64
-	middle               turn
-	middleSeconds        float64
 }
 
 func (r *rotation) step(dt float64, isWalking bool) {
@@ -73,14 +41,17 @@ func (r *rotation) next(isWalking bool) gait.Phase {
 			return gait.InitialSwing
 		}
 	case gait.PushOff:
-		if r.isPastDeepest() {
+		switch {
+		case r.isPastDeepest():
 			return gait.InitialSwing
+		case r.notBack > 0.25:
+			return gait.Idle // the foot only rocked
 		}
 	case gait.InitialSwing:
 		switch {
 		case r.isPastPeak():
 			return gait.TerminalSwing
-		case r.calm > 0.25 && r.gyro.slow < r.stillDPS():
+		case r.calm > 0.25 && r.gyro.slow < r.stillDPS(), r.swingShare() > 1.3 && r.notForward > 0.3:
 			return gait.Idle // the heel rose, and no swing came
 		}
 	case gait.TerminalSwing:
@@ -92,6 +63,7 @@ func (r *rotation) next(isWalking bool) gait.Phase {
 		case r.liesFlat():
 			return gait.MidStance
 		case r.landing.deepestDPS > 0.4*r.swing.peakDPS && r.gyro.turn.degrees > 0.6*r.swing.degrees:
+			r.isDangling = true
 			return gait.Idle // to and fro with no stance between: a leg that dangles
 		}
 	default:
@@ -99,37 +71,58 @@ func (r *rotation) next(isWalking bool) gait.Phase {
 	return r.phase
 }
 
-// tipsBack is T4. It takes less while a step is expected than out of standing.
+// tipsBack is T4. What it takes depends on whether a step is due.
 func (r *rotation) tipsBack(isWalking bool) bool {
 	back, stance, push := -r.gyro.slow, r.stanceDPS.or(0), r.pushDPS.or(150)
-	least := max(r.pinnedStillDPS, stance+clamp(0.12*(push-stance), 12, 40)+r.gyro.noise)
-	if r.phase == gait.MidStance && r.stanceShare() < 0.5 {
-		return back > max(least, 0.6*push) && r.push.degrees > 4
+	least := func(mostDPS float64) float64 {
+		return max(r.pinnedStillDPS, stance+clamp(0.25*(push-stance), 12, mostDPS)+r.gyro.noise)
 	}
-	if r.phase == gait.MidStance && isWalking {
-		return back > least && r.push.degrees > 1
+	isInStance := r.phase == gait.MidStance
+	switch {
+	case r.sinceForward < 0.15, isInStance && r.stanceShare() < 0.35:
+		return false // the foot is still landing
+	case isInStance && r.stanceShare() < earlyStanceShare:
+		return back > max(least(60), 0.6*push) && r.push.degrees > max(4, 0.4*r.pushDegrees.or(25))
+	case isInStance && isWalking:
+		return back > least(60) && r.push.degrees > 1
+	default:
+		// The next walk may be far weaker than the last, so habits count for less.
+		hasRested := isInStance || r.sinceRest < 0.8 && !r.isThrown && !r.isDangling
+		return hasRested && back > max(least(35), 35) && r.push.degrees > 3
 	}
-	hasRested := r.phase == gait.MidStance || r.sinceRest < 0.8 && !r.isThrown
-	return hasRested && back > max(least, 35) && r.push.degrees > 3
 }
 
 // swingsUnannounced finds a step that had no push-off to speak of, as in a turn.
 func (r *rotation) swingsUnannounced() bool {
-	hasRested := r.sinceRest < 0.8 && r.restedSeconds > 0.1 && !r.isThrown && r.sinceContact > 0.4+r.settleSeconds.or(0)
-	isLarge := r.gyro.turn.degrees > clamp(0.25*r.swingDegrees.or(60), 5, 15) && r.gyro.turn.peakDPS > r.leastSwingDPS()
-	return r.isTrusted && hasRested && isLarge
+	hasStood := r.sinceContact > 0.4+r.settleSeconds.or(0) && r.sinceRest < 3 && !r.isDangling
+	return r.isTrusted && hasStood && r.isStepSized(r.thrust) && r.gyro.rate > forwardDPS
 }
 
-// isPastDeepest is T5. A push-off of the usual size ends as soon as it slows; a
-// smaller one may only be hesitating.
-func (r *rotation) isPastDeepest() bool {
-	back, deepest := -r.gyro.rate, r.push.peakDPS
-	if deepest > 0.7*r.pushDPS.or(150) && back < 0.99*deepest-r.gyro.noise {
-		return true
-	}
-	isDue := deepest > 0.4*r.pushDPS.or(150) && back < 0.5*deepest
-	return isDue || r.gyro.rate > r.stillDPS()
+// isStepSized tells a step from a pivot or a shuffle.
+func (r *rotation) isStepSized(t turn) bool {
+	return t.degrees > max(5, 0.33*r.swingDegrees.or(60)) && t.peakDPS > r.leastSwingDPS()
 }
+
+// isPastDeepest is T5. The more the push-off is like the usual one, the less it
+// has to slow: a small one may only be hesitating.
+func (r *rotation) isPastDeepest() bool {
+	back, deepest, noise := -r.gyro.rate, r.push.peakDPS, r.gyro.noise
+	usualDPS := r.pushDPS.or(150)
+	isWhole := r.pushDegrees.count > 0 && r.push.degrees > 0.7*r.pushDegrees.median
+	switch {
+	case isWhole && deepest > 0.7*usualDPS && -r.gyro.slope < back:
+		return true // it has all but stopped gaining speed
+	case isWhole && back > max(whipDPS, 0.85*usualDPS):
+		return true
+	case deepest > 60+2*r.stanceDPS.or(20) && back < 0.97*deepest-noise:
+		return true
+	default:
+		return deepest > 0.4*usualDPS && back < 0.5*deepest || r.gyro.rate > r.stillDPS()
+	}
+}
+
+// whipDPS is a push-off so fast that it turns within a frame, and cannot be seen to slow.
+const whipDPS = 450
 
 // isPastPeak is T1. A hump that comes earlier in the swing than usual is let pass.
 func (r *rotation) isPastPeak() bool {
@@ -137,7 +130,7 @@ func (r *rotation) isPastPeak() bool {
 		return false
 	}
 	isUsual := r.swing.degrees > 0.7*r.peakDegrees.or(0) && r.swing.peakDPS > 0.7*r.swingDPS.or(0)
-	return isUsual && r.gyro.rate < 0.995*r.swing.peakDPS-0.5*r.gyro.noise || r.gyro.rate < 0.6*r.swing.peakDPS
+	return isUsual && r.gyro.slope < 0.5*r.gyro.rate || r.gyro.rate < 0.6*r.swing.peakDPS
 }
 
 // hasStoppedTurning is T2. Early in the swing, a pause may lie between two humps.
@@ -158,6 +151,11 @@ func (r *rotation) liesFlat() bool {
 	return r.calm >= 0.045 && -r.gyro.slow < 0.9*max(l.deepestDPS, r.stillDPS()) || tipsAgain
 }
 
+// secondsToToeOff is how long the push-off would take to come near its usual angle.
+func (r *rotation) secondsToToeOff() float64 {
+	return (0.75*r.pushDegrees.or(25) - r.push.degrees) / max(1, -r.gyro.soon(0.03))
+}
+
 func (r *rotation) leastSwingDPS() float64 {
 	if r.pinnedSwingDPS > 0 {
 		return r.pinnedSwingDPS
@@ -170,86 +168,4 @@ func (r *rotation) stillDPS() float64 {
 		return r.pinnedStillDPS
 	}
 	return clamp(0.08*r.swingDPS.or(200), 10, 25) + r.gyro.noise
-}
-
-func (r *rotation) measure(dt float64) {
-	rate, slow, still := r.gyro.rate, r.gyro.slow, r.stillDPS()
-	r.notForward.run(rate < still, dt)
-
-	// A shank turns back all through the stance, so rest reaches further that way.
-	isSlow := slow < still && -slow < max(still, 0.35*r.swingDPS.or(200))
-	r.calm.run(isSlow && math.Abs(slow-r.calmDPS) < 0.8*still, dt)
-	if r.calm == 0 {
-		r.calmDPS = slow
-	}
-	r.sinceRest += dt
-	if r.calm > 0.06 {
-		r.restedSeconds = max(float64(r.calm), r.restedSeconds-r.sinceRest+dt)
-		r.sinceRest, r.isThrown = 0, false
-	}
-	r.isThrown = r.isThrown || r.gyro.turn.degrees > 16 && r.phase == gait.Idle && !r.isTrusted
-
-	switch r.phase {
-	case gait.Idle, gait.MidStance:
-		if -rate < 0.5*still {
-			r.push = turn{}
-		}
-		r.push.add(max(0, -rate), dt)
-	case gait.PushOff:
-		r.push.add(max(0, -rate), dt)
-	case gait.InitialSwing, gait.TerminalSwing:
-		r.push.peakDPS = max(r.push.peakDPS, -rate)
-		if rate > r.swing.peakDPS {
-			r.degreesToPeak = r.swing.degrees
-		}
-		r.swing.add(max(0, rate), dt)
-	default:
-	}
-	if r.isUnbroken && !r.isInAir() {
-		r.measureStance(dt)
-	}
-}
-
-func (r *rotation) measureStance(dt float64) {
-	l, back := &r.landing, -r.gyro.slow
-	if r.phase == gait.HeelContact {
-		if back > l.deepestDPS && (r.sinceContact < 0.2 || l.easedDPS > 0.7*l.deepestDPS) {
-			l.deepestDPS, l.easedDPS = back, back
-		}
-		l.easedDPS = max(0, min(l.easedDPS, back))
-	}
-	if r.gyro.turn.degrees > 3 && r.gyro.rate > r.stillDPS() && r.stanceShare() < 0.45 {
-		l.settleSeconds = min(r.sinceContact, 0.5)
-	}
-	if share := r.stanceShare(); share > 0.35 && share < 0.6 {
-		l.middle.add(max(0, back), dt)
-		l.middleSeconds += dt
-	}
-}
-
-func (r *rotation) enter(phase gait.Phase) {
-	switch phase {
-	case gait.Idle:
-		r.push, r.sinceRest, r.restedSeconds = turn{}, math.Inf(1), 0
-	case gait.InitialSwing:
-		r.swing = r.gyro.turn
-	case gait.HeelContact:
-		r.learn()
-		r.wasStride = r.isUnbroken
-		r.push, r.landing, r.calm = turn{}, landing{}, 0
-	default:
-	}
-	r.moveTo(phase)
-}
-
-// learn adds the stride that has just ended to the habits.
-func (r *rotation) learn() {
-	r.swingDPS.add(r.swing.peakDPS)
-	r.swingDegrees.add(min(r.swing.degrees, 360))
-	r.peakDegrees.add(r.degreesToPeak)
-	r.pushDPS.add(r.push.peakDPS)
-	if l := r.landing; r.isUnbroken && l.middleSeconds > 0 {
-		r.stanceDPS.add(min(l.middle.degrees/l.middleSeconds, 0.5*r.push.peakDPS))
-		r.settleSeconds.add(l.settleSeconds)
-	}
 }

@@ -14,7 +14,17 @@ import (
 // calibrate it on walk: one foot of a simulated walk, without faults.
 func Contract(t *testing.T, newDetector func(walk []gait.Frame) gait.Detector) {
 	t.Helper()
-	c := contract{newDetector}
+	contract{newDetector: newDetector}.run(t)
+}
+
+// PressureContract is Contract for a detector without a gyroscope. The true
+// contact is where the rotation ends, and load builds up only after that.
+func PressureContract(t *testing.T, newDetector func(walk []gait.Frame) gait.Detector) {
+	t.Helper()
+	contract{newDetector: newDetector, contactDelay: 0.04}.run(t)
+}
+
+func (c contract) run(t *testing.T) {
 	t.Run("finds the simulated strides", c.findsStrides)
 	t.Run("is repeatable and causal", c.isCausal)
 	t.Run("stays idle while standing", c.staysIdleStanding)
@@ -25,6 +35,8 @@ func Contract(t *testing.T, newDetector func(walk []gait.Frame) gait.Detector) {
 }
 
 type contract struct {
+	// contactDelay is how much later than usual a contact may be found, as a share of the stride.
+	contactDelay float64
 	newDetector func(walk []gait.Frame) gait.Detector
 }
 

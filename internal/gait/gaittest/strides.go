@@ -22,8 +22,11 @@ var tolerances = [gait.PhaseCount]struct{ early, late float64 }{
 	gait.MidStance:     {0.08, 0.15},
 }
 
-func isNear(found, truth gait.Event, s walker.Settings) bool {
+func (c contract) isNear(found, truth gait.Event, s walker.Settings) bool {
 	late := (found.Time - truth.Time).Minutes() * s.CadenceSPM / 2
+	if truth.Phase == gait.HeelContact && late > 0 {
+		late = max(0, late-c.contactDelay)
+	}
 	return found.Phase == truth.Phase && late >= -tolerances[truth.Phase].early && late <= tolerances[truth.Phase].late
 }
 
@@ -57,7 +60,7 @@ func (c contract) findsEachEvent(t *testing.T, s walker.Settings, side gait.Side
 		t.Fatalf("seed %d, %v: %d events, want %d to %d", s.Seed, side, len(found), len(owed), len(truth))
 	}
 	for i, e := range found[len(found)-len(owed):] {
-		if !isNear(e, owed[i], s) {
+		if !c.isNear(e, owed[i], s) {
 			t.Fatalf("seed %d, %v: %v at %v, want %v near %v", s.Seed, side, e.Phase, e.Time, owed[i].Phase, owed[i].Time)
 		}
 	}
@@ -84,7 +87,7 @@ func (c contract) resumesAfterDropouts(t *testing.T) {
 			continue
 		}
 		owed++
-		if !slices.ContainsFunc(found, func(e gait.Event) bool { return isNear(e, want, s) }) {
+		if !slices.ContainsFunc(found, func(e gait.Event) bool { return c.isNear(e, want, s) }) {
 			t.Errorf("the heel contact at %v is missed, far from any gap", want.Time)
 		}
 	}

@@ -658,8 +658,10 @@ type GaitProfile struct {
 	InitialSwingMs float64 `protobuf:"fixed64,13,opt,name=initial_swing_ms,json=initialSwingMs,proto3" json:"initial_swing_ms,omitempty"`
 	// The usual length of the terminal swing, in milliseconds.
 	TerminalSwingMs float64 `protobuf:"fixed64,14,opt,name=terminal_swing_ms,json=terminalSwingMs,proto3" json:"terminal_swing_ms,omitempty"`
-	unknownFields   protoimpl.UnknownFields
-	sizeCache       protoimpl.SizeCache
+	// The size of the whole turn of the usual push-off, in degrees.
+	PushDegrees   float64 `protobuf:"fixed64,15,opt,name=push_degrees,json=pushDegrees,proto3" json:"push_degrees,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
 }
 
 func (x *GaitProfile) Reset() {
@@ -790,6 +792,13 @@ func (x *GaitProfile) GetTerminalSwingMs() float64 {
 	return 0
 }
 
+func (x *GaitProfile) GetPushDegrees() float64 {
+	if x != nil {
+		return x.PushDegrees
+	}
+	return 0
+}
+
 // The readings of one pressure, in the insole's own unit. They are equal for one that is missing.
 type PressureSpan struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -901,7 +910,7 @@ const file_ambula_v1_prescription_proto_rawDesc = "" +
 	"\x05_heelB\r\n" +
 	"\v_metatarsalB\x10\n" +
 	"\x0e_heel_unloadedB\x16\n" +
-	"\x14_metatarsal_unloaded\"\xa0\x04\n" +
+	"\x14_metatarsal_unloaded\"\xc3\x04\n" +
 	"\vGaitProfile\x12\x1b\n" +
 	"\tswing_dps\x18\x01 \x01(\x01R\bswingDps\x12#\n" +
 	"\rswing_degrees\x18\x02 \x01(\x01R\fswingDegrees\x12\x19\n" +
@@ -921,7 +930,8 @@ const file_ambula_v1_prescription_proto_rawDesc = "" +
 	"\rmid_stance_ms\x18\v \x01(\x01R\vmidStanceMs\x12\x1e\n" +
 	"\vpush_off_ms\x18\f \x01(\x01R\tpushOffMs\x12(\n" +
 	"\x10initial_swing_ms\x18\r \x01(\x01R\x0einitialSwingMs\x12*\n" +
-	"\x11terminal_swing_ms\x18\x0e \x01(\x01R\x0fterminalSwingMs\"B\n" +
+	"\x11terminal_swing_ms\x18\x0e \x01(\x01R\x0fterminalSwingMs\x12!\n" +
+	"\fpush_degrees\x18\x0f \x01(\x01R\vpushDegrees\"B\n" +
 	"\fPressureSpan\x12\x1a\n" +
 	"\bunloaded\x18\x01 \x01(\x01R\bunloaded\x12\x16\n" +
 	"\x06loaded\x18\x02 \x01(\x01R\x06loaded*[\n" +
