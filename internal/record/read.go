@@ -13,8 +13,11 @@ import (
 	pb "github.com/ambula-rehab/ambula/proto/ambula/v1"
 )
 
-// Has reports whether this service has stored anything of a session.
+// Has reports whether this service has recorded anything of a session.
 func (r *Recorder) Has(ctx context.Context, session bus.Session) (bool, error) {
+	if r.recovered[session] {
+		return true, nil
+	}
 	_, err := r.stream.GetLastMsgForSubject(ctx, session.Record(r.service, "*"))
 	if errors.Is(err, jetstream.ErrMsgNotFound) {
 		return false, nil

@@ -38,6 +38,8 @@ type Recorder struct {
 	store        jetstream.JetStream
 	stream       jetstream.Stream
 	log          *slog.Logger
+	// recovered holds the sessions that Open found in the spool, and does not change after it.
+	recovered map[bus.Session]bool
 
 	lost, stored, retried telemetry.Counter
 
@@ -55,7 +57,7 @@ func Open(ctx context.Context, h *host.Host, service string) (*Recorder, error) 
 	}
 	label := attribute.String("service", service)
 	r := &Recorder{
-		service: service, dir: dir, store: h.Store, log: h.Log.With("service", service),
+		service: service, dir: dir, store: h.Store, log: h.Log.With("service", service), recovered: map[bus.Session]bool{},
 		lost:    h.Metrics.Drops(service, "record_entry", "spool_full"),
 		stored:  h.Metrics.Counter("ambula.record.chunks", "Chunks that JetStream acknowledged.", label),
 		retried: h.Metrics.Counter("ambula.record.retries", "Failed tries to store a chunk, which stays in the spool.", label),
@@ -94,9 +96,13 @@ func (r *Recorder) recoverSpools() error {
 	for _, entry := range entries {
 		name, isSpool := strings.CutSuffix(entry.Name(), spoolSuffix)
 		session, id, _ := strings.Cut(name, ".")
-		if !isSpool {
+		if _, err := bus.ParseSession(id); !isSpool || err != nil {
+			continue // such as a copy that someone made
+		}
+		if _, err := bus.ParseSession(session); err != nil {
 			continue
 		}
+		r.recovered[bus.Session(session)] = true
 		s, err := recoverSpool(filepath.Join(r.dir, entry.Name()), id)
 		if err != nil {
 			// An old file must not keep a gateway from starting, and so from stopping.

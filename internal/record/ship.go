@@ -90,6 +90,10 @@ func (sh *shipper) publish(entry []byte, index uint64) error {
 	ctx, cancel := context.WithTimeout(sh.shipping, publishTimeout)
 	defer cancel()
 	if sh.isUnsure {
+		// The broker may have come back with an empty store.
+		if _, err := ensureStream(ctx, sh.store); err != nil {
+			return err
+		}
 		last, err := sh.stream.GetLastMsgForSubject(ctx, sh.subject)
 		if err == nil {
 			var chunk pb.Chunk

@@ -1,12 +1,14 @@
 package record
 
 import (
+	"bytes"
 	"encoding/binary"
 	"errors"
 	"fmt"
 	"hash/crc32"
 	"io"
 	"os"
+	"path/filepath"
 	"strings"
 	"sync/atomic"
 
@@ -17,10 +19,11 @@ import (
 
 // A spool file is spoolHeader, then for each chunk its length, its CRC-32 and its bytes.
 const (
-	spoolSuffix   = ".spool"
-	spoolHeader   = "ambula spool 1\n"
-	prefixBytes   = 8
-	maxEntryBytes = 1 << 20
+	spoolSuffix = ".spool"
+	spoolHeader = "ambula spool 1\n"
+	prefixBytes = 8
+	// maxEntryBytes leaves room for headers in NATS's 1 MiB message.
+	maxEntryBytes = 1_000_000
 )
 
 var errDamaged = errors.New("the entry is cut short or damaged")
@@ -88,19 +91,25 @@ func recoverSpool(path, trackID string) (_ *spool, err error) {
 		}
 	}
 	// A crash tears only the last write. More than that is damage, and may be salvaged by hand.
-	if info, err := file.Stat(); err != nil || info.Size()-s.size.Load() > maxWaiting*chunkBytes || hasEntryAfterDamage(file, s.size.Load()) {
+	if info, err := file.Stat(); err != nil || info.Size()-s.size.Load() > maxWaiting*chunkBytes || hasEntryAfterDamage(file, s.size.Load(), info.Size(), trackID) {
 		return nil, fmt.Errorf("it is damaged at byte %d; move it away to silence this", s.size.Load())
 	}
 	return s, s.append(&pb.Chunk{End: &pb.TrackEnd{Interrupted: true}})
 }
 
-func hasEntryAfterDamage(r io.ReaderAt, offset int64) bool {
-	var prefix [prefixBytes]byte
-	if _, err := r.ReadAt(prefix[:], offset); err != nil {
-		return false
+// hasEntryAfterDamage tries every offset, since the damage may be in a length.
+func hasEntryAfterDamage(r io.ReaderAt, from, to int64, trackID string) bool {
+	rest := make([]byte, max(to-from, 0))
+	n, _ := r.ReadAt(rest, from)
+	start, _ := proto.Marshal(&pb.Chunk{FormatVersion: FormatVersion, TrackId: trackID}) // every chunk begins so
+	for at := prefixBytes + 1; at < n; at++ {
+		if bytes.HasPrefix(rest[at:n], start) {
+			if _, err := readEntry(r, from+int64(at-prefixBytes)); err == nil {
+				return true
+			}
+		}
 	}
-	_, err := readEntry(r, offset+prefixBytes+int64(binary.BigEndian.Uint32(prefix[:])))
-	return err == nil
+	return false
 }
 
 // append numbers the chunks and syncs them. After a failure it may be called again with the same.
@@ -110,8 +119,7 @@ func (s *spool) append(chunks ...*pb.Chunk) error {
 	}
 	var entries []byte
 	for i, chunk := range chunks {
-		chunk.FormatVersion, chunk.TrackId, chunk.Index = FormatVersion, s.trackID, s.count+uint64(i)+1
-		entry, err := proto.Marshal(chunk)
+		entry, err := s.encode(chunk, s.count+uint64(i)+1)
 		if err != nil {
 			return err
 		}
@@ -132,6 +140,25 @@ func (s *spool) append(chunks ...*pb.Chunk) error {
 	default:
 	}
 	return nil
+}
+
+// encode puts a notice in the place of a chunk that could never be stored, which would hold up all after it.
+func (s *spool) encode(chunk *pb.Chunk, index uint64) ([]byte, error) {
+	chunk.FormatVersion, chunk.TrackId, chunk.Index = FormatVersion, s.trackID, index
+	if entry, err := proto.Marshal(chunk); err == nil && len(entry) <= maxEntryBytes {
+		return entry, nil
+	}
+	return proto.Marshal(&pb.Chunk{
+		FormatVersion: FormatVersion, TrackId: s.trackID, Index: index,
+		Notices: []*pb.Notice{{Text: "a part of the recording is lost, because it was too large or held text that is not UTF-8"}},
+	})
+}
+
+// syncName makes the file's name outlast a power cut. Not every system can sync a folder.
+func (s *spool) syncName() {
+	if dir, err := os.Open(filepath.Dir(s.file.Name())); err == nil {
+		_, _ = dir.Sync(), dir.Close()
+	}
 }
 
 func (s *spool) finish() { close(s.grew) }

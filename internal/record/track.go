@@ -107,6 +107,7 @@ func (t *Track) Stored(ctx context.Context) error {
 func (t *Track) keepSpooling() {
 	defer close(t.spooled)
 	defer t.spool.finish()
+	t.spool.syncName()
 	ticker := time.NewTicker(spoolEvery)
 	defer ticker.Stop()
 	isFailing := false

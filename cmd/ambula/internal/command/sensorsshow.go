@@ -63,7 +63,7 @@ func (f *sensorsShowFlags) show(cmd *cobra.Command, args []string) error {
 		return err
 	}
 	defer at.close()
-	view, err := f.watch(cmd.Context(), at.Acquisition, ids[0], &screen{w: cmd.ErrOrStderr()})
+	view, err := f.watch(cmd.Context(), at.Acquisition, ids[0], &screen{w: cmd.ErrOrStderr(), drawnAt: time.Now()})
 	if err != nil {
 		return err
 	}

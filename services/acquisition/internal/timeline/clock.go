@@ -10,6 +10,8 @@ import (
 const (
 	// driftDivisor allows a clock to be 1 % off: a hobby board's ceramic resonator is good to 0.5 %.
 	driftDivisor = 100
+	// followOver evens out the link's jitter, which would otherwise show in the samples' spacing.
+	followOver = time.Second
 	// paceTolerance is how far, as a ratio, bursts can skew a pace measured over settleFor.
 	paceTolerance = 1.5
 	// maxAhead is how much earlier than all before it a sample may plausibly arrive.
@@ -67,7 +69,8 @@ func (c *Clock) Place(ticks float64, now time.Duration) (Place, error) {
 	if offset <= c.floor+drift+LateAfter {
 		c.floor = min(offset, c.floor+drift)
 	}
-	c.applied += max(-drift, min(drift, c.floor-c.applied))
+	pull := time.Duration(float64(c.floor-c.applied) * min(1, step.Seconds()/followOver.Seconds()))
+	c.applied += max(-drift, min(drift, pull))
 	return Place{Time: own + c.applied, Due: own + c.floor}, nil
 }
 
