@@ -14,7 +14,7 @@ import (
 // Read reads an image file, or a folder of DICOM files. Every sample is finite:
 // one that is not becomes 0, with a warning.
 func Read(path string) (*volume.Image, error) {
-	m, err := ReadAsStored(path)
+	m, err := ReadAsStored(path, 0)
 	if err != nil {
 		return nil, err
 	}
@@ -24,9 +24,10 @@ func Read(path string) (*volume.Image, error) {
 	return m, nil
 }
 
-// ReadAsStored is Read, but leaves samples that are not finite as they are.
-func ReadAsStored(path string) (*volume.Image, error) {
-	return withSource(path, func(s *raster.Source) (*volume.Image, error) {
+// ReadAsStored is Read, but leaves samples that are not finite as they are. In a
+// DICOM folder it reads a series as Read's warning numbers them, or for 0 the largest.
+func ReadAsStored(path string, series int) (*volume.Image, error) {
+	return withSource(path, series, func(s *raster.Source) (*volume.Image, error) {
 		m, err := s.Load()
 		if err != nil {
 			return nil, err
@@ -50,19 +51,20 @@ func ReadMask(path string) (*volume.Mask, error) {
 
 // Measure returns an image's extent from its header, and so the memory that Read needs.
 func Measure(path string) (volume.Shape, error) {
-	return withSource(path, func(s *raster.Source) (volume.Shape, error) { return s.Shape, nil })
+	return withSource(path, 0, func(s *raster.Source) (volume.Shape, error) { return s.Shape, nil })
 }
 
 // Companions lists the other files that Read needs for this one, such as the
 // samples that go with a header. All are in the same folder. For a folder, they
-// are the slices of the series to take: put them in a folder, and give that to Read.
+// are the files of the series to take, which on a disc may lie deeper: put them in
+// a folder under any names, and give that to Read.
 func Companions(path string) ([]string, error) {
-	return withSource(path, func(s *raster.Source) ([]string, error) { return s.Files, nil })
+	return withSource(path, 0, func(s *raster.Source) ([]string, error) { return s.Files, nil })
 }
 
 // withSource calls use while the image is open, unless it is past a limit.
-func withSource[T any](path string, use func(*raster.Source) (T, error)) (result T, err error) {
-	source, release, err := open(path)
+func withSource[T any](path string, series int, use func(*raster.Source) (T, error)) (result T, err error) {
+	source, release, err := open(path, series)
 	if err != nil {
 		return result, input.Named(path, err)
 	}

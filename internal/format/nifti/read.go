@@ -90,7 +90,7 @@ func (h *header) load(f *input.File, skipBytes int64) (*volume.Image, error) {
 		}
 	}
 	if h.isColour() && shape.Channels == h.parts() {
-		m.Channels, m.IsColour, m.White = m.Channels[:3], true, math.MaxUint8
+		raster.MarkColour(m, raster.Uint8)
 	}
 	return m, raster.Finish(f)
 }

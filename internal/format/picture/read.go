@@ -1,4 +1,4 @@
-// Package picture reads PNG, JPEG, TIFF and BMP, and writes PNG.
+// Package picture reads PNG, JPEG and BMP, and writes PNG.
 package picture
 
 import (
@@ -10,14 +10,15 @@ import (
 	"io"
 
 	"golang.org/x/image/bmp"
-	"golang.org/x/image/tiff"
 
 	"github.com/ambula-rehab/ambula/internal/format/input"
 	"github.com/ambula-rehab/ambula/internal/format/raster"
+	"github.com/ambula-rehab/ambula/internal/format/tiff"
 	"github.com/ambula-rehab/ambula/internal/volume"
 )
 
-const maxBytes = 1 << 30
+// maxHeaderBytes bounds what comes before the size, such as a colour profile.
+const maxHeaderBytes = 64 << 20
 
 type codec struct {
 	name   string
@@ -30,8 +31,6 @@ var codecs = []codec{
 	{"PNG", "\x89PNG\r\n\x1a\n", png.DecodeConfig, png.Decode},
 	{"JPEG", "\xff\xd8\xff", jpeg.DecodeConfig, jpeg.Decode},
 	{"BMP", "BM", bmp.DecodeConfig, bmp.Decode},
-	{"TIFF", "II*\x00", tiff.DecodeConfig, tiff.Decode},
-	{"TIFF", "MM\x00*", tiff.DecodeConfig, tiff.Decode},
 }
 
 func codecOf(head []byte) *codec {
@@ -53,26 +52,32 @@ func Open(f *input.File) (*raster.Source, error) {
 	if c == nil {
 		return nil, input.Cut(io.EOF)
 	}
-	content, err := f.All(maxBytes)
-	if err != nil {
-		return nil, err
-	}
-	config, err := c.config(bytes.NewReader(content))
+	var header bytes.Buffer
+	config, err := c.config(io.TeeReader(io.LimitReader(f, maxHeaderBytes), &header))
 	if err != nil {
 		return nil, c.explain(err)
 	}
-	shape := volume.Shape{Size: [3]int{config.Width, config.Height, 1}, Channels: channelsOf(config.ColorModel)}
+	shape := volume.Shape{Size: [3]int{config.Width, config.Height, 1}, Channels: 3}
+	const colourTypeAt, greyWithAlpha = 25, 4
+	if raster.IsGrey(config.ColorModel) || c.name == "PNG" && header.Bytes()[colourTypeAt] == greyWithAlpha {
+		shape.Channels = 1
+	}
+	_, exif, _ := bytes.Cut(header.Bytes(), []byte("Exif\x00\x00"))
+	isTurned := tiff.IsTurned(exif)
 	return &raster.Source{Shape: shape, Load: func() (*volume.Image, error) {
-		decoded, err := c.decode(bytes.NewReader(content))
+		decoded, err := c.decode(io.MultiReader(&header, f))
 		if err != nil {
 			return nil, c.explain(err)
 		}
-		m := FromPicture(decoded)
-		m.Format = c.name
+		m := volume.New(volume.NewGrid(decoded.Bounds().Dx(), decoded.Bounds().Dy(), 1), shape.Channels)
+		m.Format, m.IsColour, m.White = c.name, shape.Channels == 3, raster.CopyPicture(m.Channels, decoded)
+		if isTurned {
+			m.Warnf(raster.TurnedWarning)
+		}
 		return m, nil
 	}}, nil
 }
 
 func (c *codec) explain(err error) error {
-	return fmt.Errorf("this %s file is damaged, or of a rare kind (%w); open it in another program and save it as PNG", c.name, err)
+	return fmt.Errorf("this %s file is cut short, damaged, or of a rare kind (%w); copy it again, or save it as PNG from another program", c.name, err)
 }

@@ -1,34 +1,43 @@
-package picture
+package raster
 
 import (
 	"image"
 	"image/color"
 	"math"
-
-	"github.com/ambula-rehab/ambula/internal/volume"
 )
 
-// FromPicture returns a picture's samples at their own depth, without alpha.
-func FromPicture(p image.Image) *volume.Image {
-	bounds, model := p.Bounds(), p.ColorModel()
-	m := volume.New(volume.NewGrid(bounds.Dx(), bounds.Dy(), 1), channelsOf(model))
-	m.IsColour, m.White = len(m.Channels) == 3, math.MaxUint8
+// TurnedWarning is for a picture with an orientation tag.
+const TurnedWarning = "the file asks viewers to turn or mirror it; it was read as stored, and points and masks count in that order"
+
+// CopyPicture fills one channel, or three, with a picture's samples at their own
+// depth and without alpha. It returns the value of white.
+func CopyPicture(channels [][]float32, p image.Image) (white float32) {
 	shift := 8
-	if model == color.Gray16Model || model == color.RGBA64Model || model == color.NRGBA64Model {
-		m.White, shift = math.MaxUint16, 0
+	if model := p.ColorModel(); model == color.Gray16Model || model == color.RGBA64Model || model == color.NRGBA64Model {
+		shift = 0
 	}
-	at := colourReader(p)
-	i := 0
+	at, bounds, i := colourReader(p), p.Bounds(), 0
 	for y := bounds.Min.Y; y < bounds.Max.Y; y++ {
 		for x := bounds.Min.X; x < bounds.Max.X; x++ {
 			rgb := at(x, y)
-			for c, channel := range m.Channels {
+			for c, channel := range channels[:min(len(channels), len(rgb))] {
 				channel[i] = float32(rgb[c] >> shift)
 			}
 			i++
 		}
 	}
-	return m
+	return float32(uint16(math.MaxUint16) >> shift)
+}
+
+// IsGrey reports whether a colour model has only greys.
+func IsGrey(model color.Model) bool {
+	palette, isPalette := model.(color.Palette)
+	for _, c := range palette {
+		if rgb := stored(c); rgb[0] != rgb[1] || rgb[1] != rgb[2] {
+			return false
+		}
+	}
+	return isPalette || model == color.GrayModel || model == color.Gray16Model
 }
 
 // colourReader gives 16-bit colours as they are stored, not multiplied by their alpha.
@@ -62,17 +71,4 @@ func stored(c color.Color) [3]uint16 {
 
 func widen(r, g, b uint8) [3]uint16 {
 	return [3]uint16{uint16(r) * 0x101, uint16(g) * 0x101, uint16(b) * 0x101}
-}
-
-func channelsOf(model color.Model) int {
-	palette, isPalette := model.(color.Palette)
-	if !isPalette && model != color.GrayModel && model != color.Gray16Model {
-		return 3
-	}
-	for _, c := range palette {
-		if rgb := stored(c); rgb[0] != rgb[1] || rgb[1] != rgb[2] {
-			return 3
-		}
-	}
-	return 1
 }
