@@ -8,10 +8,12 @@ import (
 
 	"github.com/ambula-rehab/ambula/internal/analysis"
 	"github.com/ambula-rehab/ambula/internal/score/gait"
+	"github.com/ambula-rehab/ambula/internal/score/synergies"
 )
 
 var all = []*analysis.Descriptor{
 	gait.Analysis,
+	synergies.Analysis,
 }
 
 // Of returns the analyses of a family, by name.
