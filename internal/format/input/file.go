@@ -17,7 +17,7 @@ import (
 )
 
 // MaxBytes is the limit of a file, after gzip is undone.
-const MaxBytes = 8 << 30
+const MaxBytes = 16 << 30
 
 const (
 	headBytes = 64 << 10

@@ -10,17 +10,12 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/ambula-rehab/ambula/internal/bus"
 	"github.com/ambula-rehab/ambula/internal/cli"
 	"github.com/ambula-rehab/ambula/internal/format/edf"
 	"github.com/ambula-rehab/ambula/internal/format/input"
 	"github.com/ambula-rehab/ambula/internal/format/signalfile"
 	"github.com/ambula-rehab/ambula/internal/format/tablesignal"
-	"github.com/ambula-rehab/ambula/internal/format/walk"
-	"github.com/ambula-rehab/ambula/internal/host"
 	"github.com/ambula-rehab/ambula/internal/signal"
-	"github.com/ambula-rehab/ambula/internal/therapy"
-	pb "github.com/ambula-rehab/ambula/proto/ambula/v1"
 )
 
 type exportFlags struct {
@@ -97,7 +92,7 @@ func (f *exportFlags) run(cmd *cobra.Command, args []string) error {
 
 func (f *exportFlags) read(cmd *cobra.Command, name string) (rec *signal.Recording, err error) {
 	if f.session != "" {
-		rec, err = f.readSession(cmd)
+		rec, err = f.readSession(cmd.Context())
 	} else {
 		rec, err = f.signals.read(name)
 	}
@@ -113,30 +108,6 @@ func (f *exportFlags) read(cmd *cobra.Command, name string) (rec *signal.Recordi
 		rec.SortEvents()
 	}
 	return f.signals.part(name, rec)
-}
-
-func (f *exportFlags) readSession(cmd *cobra.Command) (*signal.Recording, error) {
-	session, err := bus.ParseSession(f.session)
-	if err != nil {
-		return nil, cli.Wrong(err)
-	}
-	conn, err := host.Dial(f.server)
-	if err != nil {
-		return nil, cli.Wrong(err)
-	}
-	defer conn.Close()
-	stored, err := therapy.ReadRecording(cmd.Context(), pb.NewAcquisitionServiceClient(conn), session)
-	if err != nil {
-		return nil, fmt.Errorf("%w; check the id, and that `ambula serve` runs at %s", err, f.server)
-	} else if len(stored.Frames) == 0 {
-		return nil, fmt.Errorf("session %s has no frames at %s; check the id", session, f.server)
-	}
-	rec, err := walk.ToRecording(stored.Frames, stored.Events, stored.Pulses)
-	if err != nil {
-		return nil, err
-	}
-	rec.Warnings = stored.Warnings()
-	return rec, nil
 }
 
 func (f *exportFlags) write(name string, rec *signal.Recording, s *exportSummary) error {

@@ -4,6 +4,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/ambula-rehab/ambula/internal/cli"
+	"github.com/ambula-rehab/ambula/internal/format/imagefile"
 	"github.com/ambula-rehab/ambula/internal/plot"
 	"github.com/ambula-rehab/ambula/internal/report"
 )
@@ -18,12 +19,16 @@ type inspection interface {
 
 type inspectFlags struct {
 	signals signalFlags
+	images  imageFlags
 	out     cli.Out
 	asJSON  bool
 }
 
 // open tells the kinds of file apart. Signals come last, since any text may be a table.
 func (f *inspectFlags) open(cmd *cobra.Command, path string) (inspection, error) {
+	if imagefile.Is(path) || f.images.isGiven() {
+		return inspectImage(cmd, path, &f.images)
+	}
 	return inspectSignals(cmd, path, &f.signals)
 }
 
@@ -37,10 +42,14 @@ Values are physical, in the file's own units. With --out it also plots them.
 
 It reads CSV, TSV and xlsx; EDF, EDF+ and BDF; XDF; WFDB; C3D; BrainVision; NIRx;
 and the exports of Moticon, loadsol, pedar, F-Scan, XSENSOR, Xsens, Shimmer, x-io,
-Physilog and Delsys. Any of them may be gzipped.`,
+Physilog and Delsys. Any of them may be gzipped.
+
+For an image it gives the size, spacing, orientation and values: DICOM, as a file
+or a folder; NIfTI; MetaImage; NRRD; PNG, JPEG, TIFF and BMP.`,
 		Example: `  ambula inspect trial.c3d
   ambula inspect eeg.edf --channel O1 --channel O2 --from 10 --to 20 --out plots
-  ambula inspect emg.csv --rate 2000 --json`,
+  ambula inspect emg.csv --rate 2000 --json
+  ambula inspect ct-folder --point 250,180,40 --out views`,
 		Args: cli.Takes("FILE"),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			found, err := f.open(cmd, args[0])
@@ -57,7 +66,8 @@ Physilog and Delsys. Any of them may be gzipped.`,
 		},
 	}
 	f.signals.add(cmd.Flags())
-	cmd.Flags().StringVar(&f.out.Dir, "out", "", "`folder` for report.html and plot.svg (default: nothing is written)")
+	f.images.add(cmd)
+	cmd.Flags().StringVar(&f.out.Dir, "out", "", "`folder` for report.html, plot.svg and an image's slice.png (default: nothing is written)")
 	cmd.Flags().BoolVar(&f.asJSON, "json", false, "print one JSON object")
 	return cmd
 }
@@ -68,6 +78,11 @@ func (f *inspectFlags) save(cmd *cobra.Command, found inspection) error {
 	}
 	if err := f.out.Make(cmd.Name()); err != nil {
 		return err
+	}
+	if image, ok := found.(imageInspection); ok {
+		if err := image.saveImage(&f.out); err != nil {
+			return err
+		}
 	}
 	page, figure := found.page()
 	if err := f.out.Write("plot.svg", figure.WriteSVG); err != nil {
