@@ -54,6 +54,9 @@ type Plane struct {
 	Width, Height int
 	// PixelMM is the width and height of a pixel.
 	PixelMM [2]float64
+	// Axes are those of the grid that run across and down, backwards where IsFlipped.
+	Axes      [2]int
+	IsFlipped [2]bool
 
 	first, across, down int
 }
@@ -84,7 +87,7 @@ func (g *Grid) UprightPlane(axis, at int) Plane {
 
 func (g *Grid) plane(axis, at int, axes [2]int, isFlipped [2]bool) Plane {
 	strides := [3]int{1, g.Size[0], g.Size[0] * g.Size[1]}
-	p := Plane{Width: g.Size[axes[0]], Height: g.Size[axes[1]], first: at * strides[axis]}
+	p := Plane{Width: g.Size[axes[0]], Height: g.Size[axes[1]], Axes: axes, IsFlipped: isFlipped, first: at * strides[axis]}
 	for i, step := range []*int{&p.across, &p.down} {
 		p.PixelMM[i], *step = g.SpacingMM[axes[i]], strides[axes[i]]
 		if isFlipped[i] {

@@ -31,7 +31,12 @@ func WriteImage(w io.Writer, m *volume.Image) error {
 	if err := checkFlat(m.Grid); err != nil {
 		return err
 	}
-	shown := m.Slice(0)
+	return WriteSlice(w, m, 0)
+}
+
+// WriteSlice is WriteImage for slice z of a volume.
+func WriteSlice(w io.Writer, m *volume.Image, z int) error {
+	shown := m.Slice(z)
 	if m.IsColour {
 		return png.Encode(w, shown)
 	}
