@@ -8,11 +8,13 @@ import (
 
 	"github.com/ambula-rehab/ambula/internal/analysis"
 	"github.com/ambula-rehab/ambula/internal/score/gait"
+	"github.com/ambula-rehab/ambula/internal/score/pendulum"
 	"github.com/ambula-rehab/ambula/internal/score/synergies"
 )
 
 var all = []*analysis.Descriptor{
 	gait.Analysis,
+	pendulum.Analysis,
 	synergies.Analysis,
 }
 
