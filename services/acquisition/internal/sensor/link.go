@@ -112,7 +112,8 @@ func (s *Sensor) skip(count int, why error) {
 }
 
 func (s *Sensor) skipLocked(count int, why error) {
-	if s.link.skipped == 0 && s.listener != nil {
+	if s.listener != nil && !s.hasToldOfSkips {
+		s.hasToldOfSkips = true
 		s.listener.Notice("some of its data were skipped: " + why.Error())
 	}
 	s.link.trouble = why

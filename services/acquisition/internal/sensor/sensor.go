@@ -81,11 +81,13 @@ type Sensor struct {
 	holders int
 	close   func()
 
-	mu        sync.Mutex // guards the fields below
-	session   bus.Session
-	listener  Listener
-	hasSender bool
-	link      link
+	mu       sync.Mutex // guards the fields below
+	session  bus.Session
+	listener Listener
+	// hasToldOfSkips spares the listener a notice for each skipped line.
+	hasToldOfSkips bool
+	hasSender      bool
+	link           link
 }
 
 // New returns a sensor that is not open. skipped counts what it cannot use.
@@ -166,7 +168,7 @@ func (s *Sensor) Listen(described *Description, l Listener) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	if s.link.description.Equal(described) {
-		s.listener = l
+		s.listener, s.hasToldOfSkips = l, false
 	} else {
 		l.Changed()
 	}

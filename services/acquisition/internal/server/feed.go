@@ -67,34 +67,41 @@ func (s *Server) newFeed(session bus.Session, src source.Source) (*feed, error) 
 		info := signalInfo(one.ID, one.Description)
 		track.Add(proto.Size(info), func(c *pb.Chunk) { c.Signals = append(c.Signals, info) })
 	}
+	stopMarkers := f.offerMarkers(src)
+	src.Attach(f)
 	s.feeding.Go(func() {
 		defer stop()
-		if err := f.run(ctx, src); err != nil {
+		if err := src.Run(ctx, f); err != nil {
 			f.failure = strings.ToValidUTF8(err.Error(), "?")
 			s.host.Log.Error("a source failed", "session", session, "error", err)
 		}
+		src.Close()                                // before the feed is seen to have ended, so that the next session can have its sensors
 		_ = s.host.Live.FlushTimeout(flushTimeout) // without a broker there is nothing to wait for
 		close(f.ended)
 		track.Close()
+		for _, stop := range stopMarkers {
+			stop()
+		}
 		_ = clockSub.Unsubscribe()
 		s.forgetLater(session)
 	})
 	return f, nil
 }
 
-// run frees the sensors before the feed is seen to have ended.
-func (f *feed) run(ctx context.Context, src source.Source) error {
-	defer src.Close()
+// offerMarkers returns what ends the offer. A walk goes on without its markers.
+func (f *feed) offerMarkers(src source.Source) (stops []func()) {
 	for _, one := range src.Sensors {
-		if outlets := f.server.outlets[one.ID]; outlets != nil {
-			stop, err := outlets.Follow(f.server.host.Live, f.session, src.Zero)
-			if err != nil {
-				return fmt.Errorf("cannot follow the session for its LSL markers: %w", err)
-			}
-			defer stop()
+		outlets := f.server.outlets[one.ID]
+		if outlets == nil {
+			continue
+		}
+		if stop, err := outlets.Follow(f.server.host.Live, f.session, src.Zero); err != nil {
+			f.Notice(gait.Notice{Text: "there will be no LSL markers: " + err.Error()})
+		} else {
+			stops = append(stops, stop)
 		}
 	}
-	return src.Run(ctx, f)
+	return stops
 }
 
 func tellTime(request *nats.Msg) {

@@ -96,7 +96,7 @@ func (l Live) survey() (_ *merger, canWait bool, waitingFor error) {
 }
 
 func (m *merger) source() Source {
-	src := Source{Origin: gait.Live, Run: m.run, Sensors: m.described, Zero: m.zero}
+	src := Source{Origin: gait.Live, Run: m.run, attach: m.attach, Sensors: m.described, Zero: m.zero}
 	var names []string
 	for _, s := range m.described {
 		if !slices.Contains(names, s.Description.Name) {

@@ -18,6 +18,7 @@ type merger struct {
 	described []Described
 	warnings  []string
 	zero      time.Duration
+	failed    context.Context
 	fail      context.CancelCauseFunc
 
 	mu sync.Mutex // guards the fields below, and is held over calls of the sink
@@ -26,16 +27,19 @@ type merger struct {
 	feet [gait.SideCount]*sensor.Sensor
 }
 
-func (m *merger) run(ctx context.Context, sink Sink) error {
-	failed, fail := context.WithCancelCause(context.Background())
-	defer fail(nil)
-	m.fail, m.sink = fail, sink
+func (m *merger) attach(sink Sink) {
+	m.failed, m.fail = context.WithCancelCause(context.Background())
+	m.sink = sink
 	for _, warning := range m.warnings {
 		sink.Notice(gait.Notice{Text: warning})
 	}
 	for _, s := range m.described {
 		s.Listen(s.Description, tap{m, s.Sensor})
 	}
+}
+
+func (m *merger) run(ctx context.Context, _ Sink) error {
+	defer m.fail(nil)
 	var over <-chan time.Time
 	if m.Duration > 0 {
 		over = time.After(m.zero + m.Duration - clock.Now())
@@ -43,12 +47,12 @@ func (m *merger) run(ctx context.Context, sink Sink) error {
 	select {
 	case <-ctx.Done():
 	case <-over:
-	case <-failed.Done():
+	case <-m.failed.Done():
 	}
 	m.mu.Lock()
 	defer m.mu.Unlock()
 	m.sink = nil
-	return context.Cause(failed)
+	return context.Cause(m.failed)
 }
 
 // legOf says which leg a frame is of, and holds each leg to one sensor.

@@ -21,6 +21,7 @@ type Source struct {
 	Sensors []Described
 	// Zero is the time on clock.Now at which the frames' clock reads 0.
 	Zero    time.Duration
+	attach  func(Sink)
 	release func()
 }
 
@@ -28,6 +29,13 @@ type Source struct {
 type Described struct {
 	*sensor.Sensor
 	Description *sensor.Description
+}
+
+// Attach comes before Run. The sink gets every sample that arrives after it.
+func (s Source) Attach(sink Sink) {
+	if s.attach != nil {
+		s.attach(sink)
+	}
 }
 
 // Close lets the source's sensors go. It is safe twice.
