@@ -55,7 +55,7 @@ type Summary struct {
 // Summary reads all samples once.
 func (c *Channel) Summary() Summary {
 	s := Summary{Min: math.Inf(1), Max: math.Inf(-1)}
-	share := 1 / float64(c.Len()) // keeps the sum of huge values finite
+	const share = 1.0 / (1 << 32) // keeps the sum of huge values finite, and rounds nothing
 	for part := range c.parts() {
 		var sum float64
 		for _, value := range part {
@@ -70,6 +70,6 @@ func (c *Channel) Summary() Summary {
 	if s.Missing == c.Len() {
 		return Summary{s.Missing, math.NaN(), math.NaN(), math.NaN()}
 	}
-	s.Mean = min(max(s.Mean*(float64(c.Len())/float64(c.Len()-s.Missing)), s.Min), s.Max)
+	s.Mean = min(max(s.Mean/(share*float64(c.Len()-s.Missing)), s.Min), s.Max)
 	return s
 }

@@ -9,6 +9,8 @@ import (
 	"unicode"
 
 	"golang.org/x/text/unicode/norm"
+
+	"github.com/ambula-rehab/ambula/internal/signal"
 )
 
 const (
@@ -53,6 +55,26 @@ func ascii(s string) string {
 		}
 		return r
 	}, asciiSpellings.Replace(norm.NFKD.String(s)))
+}
+
+// withoutSharedWords drops the words, such as a device's name, that start all of
+// several names, until they fit their labels.
+func withoutSharedWords(channels []*signal.Channel) []string {
+	names := make([]string, len(channels))
+	for i, c := range channels {
+		names[i] = c.Name
+	}
+	for len(names) > 1 && slices.ContainsFunc(names, func(name string) bool { return len(name) > labelWidth }) {
+		word := names[0][:strings.IndexAny(names[0], " _")+1]
+		isSide := slices.Contains([]string{"left", "right", "l", "r"}, signal.KeyOf(word))
+		if word == "" || isSide || slices.ContainsFunc(names, func(name string) bool { return name == word || !strings.HasPrefix(name, word) }) {
+			break
+		}
+		for i := range names {
+			names[i] = names[i][len(word):]
+		}
+	}
+	return names
 }
 
 // uniqueLabel shortens the longest words first, since a name's end often holds its axis or number.

@@ -12,6 +12,8 @@ import (
 
 const (
 	maxSignals = 9999
+	// EDFlib 1.23 reads no more, and many programs are built on it.
+	widelyReadSignals = 640
 	// A sample within this share of a step of its place in the file is written as it is.
 	nearShare = 0.3
 )
@@ -54,7 +56,7 @@ func newPlan(rec *signal.Recording) (*plan, error) {
 		}
 	}
 	fromS, toS := (&signal.Recording{Channels: channels}).Span()
-	p := &plan{zeroS: math.Floor(fromS), firstS: fromS, recordS: recordLength(channels), events: rec.Events}
+	p := &plan{zeroS: math.Floor(fromS), firstS: fromS, recordS: recordLength(channels, toS-fromS), events: rec.Events}
 	if !rec.Start.IsZero() {
 		// The header has whole seconds only.
 		fraction := float64(rec.Start.Nanosecond()) / 1e9
@@ -73,6 +75,9 @@ func newPlan(rec *signal.Recording) (*plan, error) {
 		return nil, errors.New("as EDF+ the recording would be too long, or nearly all gaps; export it to CSV")
 	}
 	p.records = int(records)
+	if len(channels) >= widelyReadSignals {
+		p.warnf("some programs refuse EDF+ with %d channels or more; choose fewer with --channel", widelyReadSignals)
+	}
 	if len(rec.Texts) > 0 {
 		p.warnf("EDF+ has no columns of words, so %s is not a channel in it", signal.Shorten(rec.Texts[0].Name))
 	}
@@ -86,7 +91,8 @@ func (p *plan) warnf(format string, args ...any) {
 func (p *plan) addChannels(channels []*signal.Channel) error {
 	var resampled, incomplete, renamed []*signal.Channel
 	labels := map[string]bool{"EDF Annotations": true, "BDF Annotations": true}
-	for _, c := range channels {
+	names := withoutSharedWords(channels)
+	for i, c := range channels {
 		out := planned{samples: c.Samples}
 		if out.perRecord = int(math.Round(c.RateHz * p.recordS)); !fits(c, p.recordS) {
 			out.perRecord = int(math.Ceil(c.RateHz * p.recordS))
@@ -103,7 +109,7 @@ func (p *plan) addChannels(channels []*signal.Channel) error {
 		if out.samples.Len()-summary.Missing < count {
 			out.filter, incomplete = missingNote, append(incomplete, c)
 		}
-		if out.label, out.unit = uniqueLabel(c.Name, labels), ascii(string(c.Unit)); out.label != c.Name {
+		if out.label, out.unit = uniqueLabel(names[i], labels), ascii(string(c.Unit)); out.label != c.Name {
 			out.transducer, renamed = ascii(c.Name), append(renamed, c)
 		}
 		if !out.setRange(summary) {
@@ -143,9 +149,10 @@ func (c *planned) setRange(s signal.Summary) bool {
 	return c.physicalMin < c.physicalMax
 }
 
-// recordLength is 1 s if that suits every rate, or else a length that does, if any.
-func recordLength(channels []*signal.Channel) float64 {
-	const longestS = 60
+// recordLength prefers a length that suits every rate and leaves no part of the
+// last record empty, then 1 s if that suits, and then any length that does.
+func recordLength(channels []*signal.Channel, durationS float64) float64 {
+	const shortestS, longestS = 0.05, 60
 	slowestHz, totalHz := math.Inf(1), 0.0
 	for _, c := range channels {
 		slowestHz, totalHz = min(slowestHz, c.RateHz), totalHz+c.RateHz
@@ -153,12 +160,18 @@ func recordLength(channels []*signal.Channel) float64 {
 	suits := func(lengthS float64) bool {
 		return !slices.ContainsFunc(channels, func(c *signal.Channel) bool { return !fits(c, lengthS) })
 	}
+	lengthOf := func(samples float64) float64 { return math.Round(samples/slowestHz*1e5) / 1e5 }
+	for samples := math.Round(slowestHz); len(channels) > 0 && lengthOf(samples) >= shortestS; samples-- {
+		if math.Abs(math.Remainder(durationS, lengthOf(samples)))*totalHz < 0.05 && suits(lengthOf(samples)) {
+			return lengthOf(samples)
+		}
+	}
 	if suits(1) {
 		return 1
 	}
 	first := math.Ceil(slowestHz / 2)
 	for samples := first; samples < first+5000; samples++ {
-		lengthS := math.Round(samples/slowestHz*1e5) / 1e5
+		lengthS := lengthOf(samples)
 		if lengthS > longestS || lengthS*totalHz > 1e6 {
 			break
 		} else if suits(lengthS) {

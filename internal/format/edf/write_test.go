@@ -54,7 +54,7 @@ func TestEventsGapsAndClockReadBack(t *testing.T) {
 		Events: []signal.Event{{TimeS: 1, Label: "early"}, {TimeS: 61, DurationS: 0.25, Label: "步态\x14+9"}},
 	}
 	back, warnings := writeAndRead(t, rec)
-	filetest.Want(t, back, "left tibia anter [µV] 2@0.5: -5 NaN 700 NaN", "-59+0 early", "1+0.25 步态 +9")
+	filetest.Want(t, back, "left tibia anter [µV] 2@0.5: -5 NaN 700", "-59+0 early", "1+0.25 步态 +9")
 	if !back.Start.Equal(rec.Start.Add(time.Minute)) {
 		t.Errorf("it starts at %v", back.Start)
 	}
@@ -71,6 +71,13 @@ func TestUnevenSamplesAreResampled(t *testing.T) {
 	if filetest.Want(t, back, "x [] 4@0: 0 2 4 6"); !strings.Contains(warnings, "resampled") {
 		t.Errorf("the warnings are %q", warnings)
 	}
+}
+
+func TestLongLabelsKeepWhatTellsThemApart(t *testing.T) {
+	back, _ := writeAndRead(t, &signal.Recording{Channels: []*signal.Channel{
+		signal.NewChannel("Shimmer_952D_Gyro_X_CAL", "", 1, []float64{1}), signal.NewChannel("Shimmer_952D_Accel_LN_X_CAL", "", 1, []float64{2}),
+	}})
+	filetest.Want(t, back, "Gyro_X_CAL [] 1@0: 1", "Accel_LN_X_CAL [] 1@0: 2")
 }
 
 func TestEventsAlone(t *testing.T) {
