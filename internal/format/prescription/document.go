@@ -78,4 +78,5 @@ type leg struct {
 	StillDPS           float64  `yaml:"still_dps,omitempty"`
 	SwingDPS           float64  `yaml:"swing_dps,omitempty"`
 	PhaseTimeoutMS     float64  `yaml:"phase_timeout_ms,omitempty"`
+	Learned            *learned `yaml:"learned,omitempty"`
 }

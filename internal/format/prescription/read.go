@@ -120,7 +120,11 @@ func (d detection) read() (gait.Detection, error) {
 		if err != nil {
 			return s, err
 		}
-		s.Legs = append(s.Legs, gait.Leg{Side: side, Thresholds: gait.Thresholds{
+		profile, err := l.Learned.read()
+		if err != nil {
+			return s, err
+		}
+		s.Legs = append(s.Legs, gait.Leg{Side: side, Learned: profile, Thresholds: gait.Thresholds{
 			Heel: l.Heel, Metatarsal: l.Metatarsal, HeelUnloaded: l.HeelUnloaded, MetatarsalUnloaded: l.MetatarsalUnloaded,
 			StillDPS: l.StillDPS, SwingDPS: l.SwingDPS, PhaseTimeout: gait.Duration(l.PhaseTimeoutMS, time.Millisecond),
 		}})

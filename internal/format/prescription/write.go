@@ -51,6 +51,7 @@ func writeDetection(s gait.Detection) detection {
 		d.Legs = append(d.Legs, leg{
 			Side: l.Side.String(), Heel: t.Heel, Metatarsal: t.Metatarsal, HeelUnloaded: t.HeelUnloaded, MetatarsalUnloaded: t.MetatarsalUnloaded,
 			StillDPS: t.StillDPS, SwingDPS: t.SwingDPS, PhaseTimeoutMS: millis(t.PhaseTimeout),
+			Learned: writeLearned(l.Learned),
 		})
 	}
 	return d
