@@ -11,7 +11,7 @@ const (
 	sampleSeconds = 0.02
 	historyLength = 160
 	// reviewEvery is how many samples pass between two looks at it.
-	reviewEvery = 4
+	reviewEvery = 7
 
 	// The foot is in the air, or stands, at these shares of the history's range of load.
 	inAirBelow  = 0.22
@@ -66,24 +66,27 @@ type sample struct {
 
 // history finds footfalls in the last seconds of readings.
 type history struct {
-	samples       [historyLength]sample
-	newest, count int
-	sinceSample   float64
-	sinceReview   int
+	samples     [historyLength]sample
+	next, count int
+	sinceSample float64
+	sinceReview int
 	// sinceFootfall counts samples, so that none is found twice.
 	sinceFootfall int
 }
 
 // back returns the sample that is so many old.
 func (h *history) back(age int) *sample {
-	return &h.samples[(h.newest-age+historyLength)%historyLength]
+	if age < h.next {
+		return &h.samples[h.next-1-age]
+	}
+	return &h.samples[h.next-1-age+historyLength]
 }
 
 // add takes a reading, and reports whether it is time for a review.
 func (h *history) add(s sample, dt float64) bool {
 	for h.sinceSample += dt; h.sinceSample >= sampleSeconds; h.sinceSample -= sampleSeconds {
-		h.newest = (h.newest + 1) % historyLength
-		h.samples[h.newest] = s
+		h.samples[h.next] = s
+		h.next = (h.next + 1) % historyLength
 		h.count = min(h.count+1, historyLength)
 		h.sinceReview++
 		h.sinceFootfall++
@@ -94,8 +97,8 @@ func (h *history) add(s sample, dt float64) bool {
 func (h *history) spans(noise readings) (s spans) {
 	for z := range s {
 		lowest, highest := math.Inf(1), math.Inf(-1)
-		for age := range h.count {
-			value := h.back(age).pressures[z]
+		for i := range h.count {
+			value := h.samples[i].pressures[z]
 			if value < lowest {
 				lowest = value
 			}
@@ -175,11 +178,12 @@ func (h *history) review(noise readings) (footfall, bool) {
 	if inAir < 0.15 || inAir > 1.6 {
 		return footfall{}, false
 	}
-	rising := float64(landed-l.until(0, true, standsAbove)+1) * sampleSeconds
+	rising := float64(landed-l.until(0, true, standsAbove)) * sampleSeconds
 
-	// Swaying is smooth, and unloads the zones together or never all at once.
+	// In a smooth sway, falling and rising each take a fifth of the time without load.
 	hasRolled := h.timeLeaving(&f, left) > 0.05
-	f.isCrisp = falling < 0.2*inAir || hasRolled && falling < 0.25 && (falling < 0.45*inAir || rising < 0.09)
+	sudden := max(0.07, 0.13*inAir)
+	f.isCrisp = falling < sudden || hasRolled && falling < 0.25 && rising < sudden
 	h.measureInAir(&f, landed, left)
 	h.sinceFootfall = 0
 	return f, true

@@ -16,7 +16,7 @@ const (
 	// stridesToOverrule is how many regular strides show a walk that the pressures deny.
 	stridesToOverrule = 5
 	// deadDPS is more than the noise of a gyroscope, and less than any step gives.
-	deadDPS = 8
+	deadDPS = 4
 )
 
 // What a therapist is told.

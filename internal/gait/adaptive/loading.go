@@ -89,7 +89,7 @@ func (l *loading) hasLeft() bool {
 	if l.expectsStep() {
 		return l.stanceShare() > 0.5
 	}
-	return l.sinceStanding < 0.15 || l.wasOnForefoot && l.sinceStanding < 0.3
+	return l.sinceStanding < 0.15 || l.wasOnForefoot && l.sinceStanding < 0.22
 }
 
 // hasTouchedDown is T2. Before it is due, a load has to outlast a scuff.

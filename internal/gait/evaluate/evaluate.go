@@ -54,7 +54,11 @@ func (f Foot) Score(t Trial) (Tally, error) {
 	t.Detection.Legs = []gait.Leg{leg}
 	if t.Detection.Method == gait.Offline {
 		found, err := detect.Events(t.Detection, sides, frames)
-		return f.reference.scoreEvents(found.Events), err
+		tally := f.reference.scoreEvents(found.Events)
+		if f.reference.isTimedOffline && t.Without == "" {
+			clear(tally.ErrorsMS[:]) // it would be timed against itself
+		}
+		return tally, err
 	}
 	detection, err := detect.Calibrate(t.Detection, sides, frames)
 	if err != nil {

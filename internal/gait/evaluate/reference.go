@@ -61,6 +61,8 @@ type reference struct {
 	swings []swing
 	// judged holds the times in which a step without a swing is false.
 	judged []Span
+	// isTimedOffline is set when the events' times are the offline method's.
+	isTimedOffline bool
 }
 
 func newReference(frames []gait.Frame, labels Labels) reference {
@@ -85,7 +87,7 @@ func isNearBreak(s offline.Segmentation, at time.Duration) bool {
 }
 
 func fromOffline(s offline.Segmentation) reference {
-	r := reference{judged: always}
+	r := reference{judged: always, isTimedOffline: true}
 	for _, step := range s.Steps {
 		toeOff, contact := step.Times[gait.InitialSwing], step.Times[gait.HeelContact]
 		w := swing{
@@ -103,7 +105,7 @@ func fromOffline(s offline.Segmentation) reference {
 // fromSteps takes the times within each step from the offline method. A step in
 // which that finds no whole swing is a pivot.
 func fromSteps(steps []Span, hindsight reference) reference {
-	r := reference{judged: always}
+	r := reference{judged: always, isTimedOffline: true}
 	isLabelled := make([]bool, len(hindsight.swings))
 	for _, step := range steps {
 		w := swing{window: Span{step.From, step.Until + stepSlack}}

@@ -37,7 +37,7 @@ func (c contract) run(t *testing.T) {
 type contract struct {
 	// contactDelay is how much later than usual a contact may be found, as a share of the stride.
 	contactDelay float64
-	newDetector func(walk []gait.Frame) gait.Detector
+	newDetector  func(walk []gait.Frame) gait.Detector
 }
 
 // Foot simulates a walk, and returns one foot's frames and true events.

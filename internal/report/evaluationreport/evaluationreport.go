@@ -82,7 +82,6 @@ func (e Evaluation) headlines() []report.Headline {
 			return []report.Headline{
 				{Label: "Swings found", Value: fixed(all.FoundPercent(), 2), Unit: "%", Note: fmt.Sprintf("%d of %d, %s method", all.Found, all.Swings, method)},
 				{Label: "False contacts", Value: fixed(all.FalsePercent(), 2), Unit: "%", Note: fmt.Sprintf("%d in all", all.False[gait.HeelContact])},
-				{Label: "Heel contact error", Value: fixed(all.AbsoluteErrorMS(gait.HeelContact), 0), Unit: "ms", Note: "median size"},
 				{Label: "Tibialis anterior in time", Value: fixed(all.LiftedPercent(), 1), Unit: "%", Note: "on before toe-off"},
 			}
 		}

@@ -20,6 +20,9 @@ import (
 	"github.com/ambula-rehab/ambula/internal/stim"
 )
 
+// leastAgreementPercent is how well sound labels agree with the offline method.
+const leastAgreementPercent = 90
+
 // evaluation is one run of gait evaluate.
 type evaluation struct {
 	evaluationreport.Evaluation
@@ -144,6 +147,11 @@ func (e *evaluation) run(ctx context.Context, entries []labels.Entry) error {
 			feet = "1 foot"
 		}
 		e.Warnings = append(e.Warnings, fmt.Sprintf("left out %s: %s", feet, reason))
+	}
+	for _, r := range e.Results {
+		if r.Method == gait.Offline && r.Reference == evaluate.ByLabels && r.FoundPercent() < leastAgreementPercent {
+			e.Warnings = append(e.Warnings, fmt.Sprintf("%s: even with hindsight only %.0f%% of the labelled contacts are found; check that the labels are on the walks' clock, or use --reference offline", r.Set, r.FoundPercent()))
+		}
 	}
 	if len(e.Results) == 0 {
 		return fmt.Errorf("%s: no walk could be scored; see any warnings above, and check --people, --method and --reference", e.Folder)
