@@ -11,6 +11,7 @@ import (
 	"slices"
 
 	"github.com/ambula-rehab/ambula/internal/format/input"
+	"github.com/ambula-rehab/ambula/internal/format/jpeg2000"
 	"github.com/ambula-rehab/ambula/internal/format/jpegls"
 	"github.com/ambula-rehab/ambula/internal/format/jpegscan"
 	"github.com/ambula-rehab/ambula/internal/format/raster"
@@ -37,6 +38,11 @@ func (f *file) readCompressed(s *scratch, kind packing, frame int) (colours stri
 		return colours, f.unpack(s.stored, s.bytes, 0)
 	case runLength:
 		err = decodeRuns(s.stored, s.bytes, f.bits/8)
+	case wavelets:
+		var isRGB bool
+		if isRGB, err = jpeg2000.Decode(s.stored, s.bytes); isRGB {
+			colours = "RGB"
+		}
 	default:
 		colours, err = decodeJPEG(s.stored, s.bytes, colours)
 	}
@@ -69,7 +75,9 @@ func (f *file) hasMoreOfFrame(kind packing) bool {
 	if len(next) < 12 || !bytes.HasPrefix(next, []byte{0xFE, 0xFF, 0x00, 0xE0}) {
 		return false
 	}
-	return f.frames == 1 || kind == jpegFamily && !bytes.HasPrefix(next[8:], []byte{0xFF, 0xD8, 0xFF})
+	const firstBox = "\x00\x00\x00\x0C"
+	start := string(next[8:])
+	return f.frames == 1 || kind == jpegFamily && start[:3] != "\xFF\xD8\xFF" || kind == wavelets && start != jpeg2000.Start && start != firstBox
 }
 
 // decodeRuns follows PS3.5 annex G: a PackBits segment for each byte of each component, highest first.

@@ -114,7 +114,7 @@ func (f *file) check() (packing, error) {
 		return kind, raster.CheckRoom(f.shape(), needBytes, f.pixels.length)
 	case runLength:
 		needBytes /= 64
-	case jpegFamily:
+	case jpegFamily, wavelets:
 		const leastFrameBytes = 32
 		needBytes = leastFrameBytes * int64(f.frames)
 	}

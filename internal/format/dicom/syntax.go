@@ -22,6 +22,7 @@ const (
 	runLength
 	// jpegFamily includes JPEG-LS. A stream's own markers tell its process.
 	jpegFamily
+	wavelets
 )
 
 func packingOf(syntax string, pixels element) (packing, error) {
@@ -39,8 +40,10 @@ func packingOf(syntax string, pixels element) (packing, error) {
 		return jpegFamily, nil
 	case "", ".1", ".2", ".1.99":
 		return 0, errors.New("the file is damaged: its pixels are not compressed, yet declare no length; copy or export it again")
-	case ".4.90", ".4.91", ".4.92", ".4.93":
-		name = "JPEG 2000"
+	case ".4.90", ".4.91":
+		return wavelets, nil
+	case ".4.92", ".4.93":
+		name = "JPEG 2000 Part 2"
 	case ".4.201", ".4.202", ".4.203":
 		name = "High-Throughput JPEG 2000"
 	case ".4.110", ".4.111", ".4.112":

@@ -33,12 +33,14 @@ func (f *imageFlags) add(cmd *cobra.Command) {
 
 func (f *imageFlags) isGiven() bool { return f.series != 0 || f.point != nil }
 
-// imageInspection is an image, and what --json prints of it. What the file does not state is null.
+// imageInspection is an image, and what --json prints of it. A spacing that the
+// file does not state is 1, as analyses take it. The values are null if all are missing.
 type imageInspection struct {
 	Format       string         `json:"format"`
 	Modality     string         `json:"modality,omitempty"`
 	Size         [3]int         `json:"size"`
-	SpacingMM    [3]*float64    `json:"spacing_mm"`
+	SpacingMM    [3]float64     `json:"spacing_mm"`
+	HasSpacing   [3]bool        `json:"has_spacing"`
 	ChannelCount int            `json:"channel_count"`
 	Orientation  string         `json:"orientation,omitempty"`
 	VoxelToRASMM *volume.Matrix `json:"voxel_to_ras_mm,omitempty"`
@@ -65,7 +67,7 @@ func inspectImage(cmd *cobra.Command, path string, flags *imageFlags) (inspectio
 	cli.Warn(cmd.ErrOrStderr(), m.Warnings...)
 	values := m.Summarise()
 	s := imageInspection{
-		Format: m.Format, Modality: m.Modality, Size: m.Size, ChannelCount: len(m.Channels), Orientation: m.Orientation(),
+		Format: m.Format, Modality: m.Modality, Size: m.Size, HasSpacing: m.HasSpacing, ChannelCount: len(m.Channels), Orientation: m.Orientation(),
 		Missing: values.Missing, Warnings: append([]string{}, m.Warnings...),
 		name: filepath.Base(path), image: m, point: [3]int{m.Size[0] / 2, m.Size[1] / 2, m.Size[2] / 2}, isSeries: flags.series > 0,
 	}
@@ -73,9 +75,7 @@ func inspectImage(cmd *cobra.Command, path string, flags *imageFlags) (inspectio
 		return nil, cli.Wrong(fmt.Errorf("%s: --point is outside the image, whose size is %s; count from 0", path, m.Dimensions()))
 	}
 	for axis := range s.SpacingMM {
-		if m.HasSpacing[axis] {
-			s.SpacingMM[axis] = new(singlePrecision(m.SpacingMM[axis]))
-		}
+		s.SpacingMM[axis] = singlePrecision(m.SpacingMM[axis])
 	}
 	if m.IsOriented {
 		s.VoxelToRASMM = &m.ToWorld
@@ -104,9 +104,9 @@ func (s imageInspection) printText(cmd *cobra.Command) error {
 func (s imageInspection) facts() [][]string {
 	m, spacing := s.image, "not stated"
 	var steps, here []string
-	for _, step := range s.SpacingMM {
-		if step != nil {
-			steps = append(steps, fmt.Sprintf("%.4g", *step))
+	for axis, step := range s.SpacingMM {
+		if m.HasSpacing[axis] {
+			steps = append(steps, fmt.Sprintf("%.4g", step))
 		} else if !m.Is2D() {
 			steps = append(steps, "?")
 		}
