@@ -134,7 +134,8 @@ func decodeJPEG(frame *raster.Frame, data []byte, colours string) (string, error
 
 // saysYCbCr finds a JFIF or Adobe segment, which outranks a header that says RGB.
 func saysYCbCr(s jpegscan.Segment) bool {
-	return bytes.HasPrefix(s.Body, []byte("JFIF\x00")) || bytes.HasPrefix(s.Body, []byte("Adobe"))
+	const transformAt = 11
+	return bytes.HasPrefix(s.Body, []byte("JFIF\x00")) || bytes.HasPrefix(s.Body, []byte("Adobe")) && len(s.Body) > transformAt && s.Body[transformAt] == 1
 }
 
 func decodeCommonJPEG(frame *raster.Frame, data []byte, isRGB bool) (colours string, err error) {

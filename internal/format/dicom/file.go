@@ -38,10 +38,11 @@ type file struct {
 	pixels element
 }
 
+// openFile gives, with ErrNoImage, a file that has only its attributes.
 func openFile(f *input.File) (*file, error) {
 	p, set, pixels, err := parse(f)
 	if err != nil {
-		return nil, err
+		return &file{set: set}, err
 	}
 	l := layout{
 		width: set.word(columns), height: set.word(rows), frames: cmp.Or(set.integer(numberOfFrames), 1), samples: cmp.Or(set.word(samplesPerPixel), 1),

@@ -32,13 +32,19 @@ func Matches(head []byte) bool {
 	if hasPreamble(head) {
 		return true
 	}
-	if len(head) < 8 {
-		return false
+	// Bare samples can look like one attribute, but hardly like three in rising order.
+	p, last := &parser{Reader: bufio.NewReader(bytes.NewReader(head)), maxBytes: int64(len(head))}, tag(0)
+	for range 3 {
+		next, _ := p.Peek(6) // the error comes again on reading
+		e, err := p.element(sniff(next))
+		group := e.tag >> 16
+		isInOrder := e.tag > last && (group == 2 || group == 8 || last != 0 && group <= rows>>16)
+		if err != nil || !isInOrder || p.skip(e.length) != nil {
+			return false
+		}
+		last = e.tag
 	}
-	s := sniff(head)
-	order := raster.Order(s.isBigEndian)
-	group, element := order.Uint16(head), order.Uint16(head[2:])
-	return (group == 2 || group == 8) && element <= 0x20 && (!s.isImplicit || order.Uint32(head[4:]) <= 256 && order.Uint32(head[4:]) > 0)
+	return true
 }
 
 func hasPreamble(head []byte) bool {
@@ -72,7 +78,7 @@ type parser struct {
 	isPacked                    bool
 }
 
-// parse stops at the first byte of the pixels, and returns their element.
+// parse stops at the first byte of the pixels, and returns their element. With ErrNoImage it returns the rest too.
 func parse(f *input.File) (*parser, dataset, element, error) {
 	p := &parser{Reader: f.Reader, maxBytes: f.MaxSize, isPacked: f.IsGzipped}
 	if hasPreamble(f.Head()) {
@@ -84,7 +90,7 @@ func parse(f *input.File) (*parser, dataset, element, error) {
 	for isMeta := true; ; {
 		head, err := p.Peek(6)
 		if len(head) < 6 && errors.Is(err, io.EOF) {
-			return nil, nil, element{}, ErrNoImage
+			return p, set, element{}, ErrNoImage
 		}
 		if isMeta {
 			if isMeta = bytes.HasPrefix(head, []byte{2, 0}); !isMeta && set.text(transferSyntax) == deflated {

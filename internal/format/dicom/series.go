@@ -38,7 +38,8 @@ type series struct {
 	number, frames int
 	members        []member
 	instances      map[string]bool
-	copies         int
+	// copies and empties count the files that were left out.
+	copies, empties int
 }
 
 func (s *series) String() string {
@@ -68,6 +69,9 @@ func OpenFolder(folder string, choice int) (*raster.Source, error) {
 	if chosen.copies > 0 {
 		s.warnf("%d files are copies of others, and were left out", chosen.copies)
 	}
+	if chosen.empties > 0 {
+		s.warnf("%d files of the series end before their pixels, and were left out; copy them again", chosen.empties)
+	}
 	if len(all) > 1 && choice == 0 {
 		s.warnf("the folder holds %d series (%s), and the first was read; `ambula inspect FOLDER --series N --out DIR` saves another as a NIfTI file", len(all), list(all))
 	}
@@ -89,10 +93,11 @@ func list(all []*series) string {
 
 func findSeries(folder string) (all []*series, err error) {
 	byKey := map[seriesKey][]*series{}
-	frames := 0
+	frames, empties := 0, map[string]int{}
 	err = eachFile(folder, func(in *input.File) error {
 		f, err := openFile(in)
 		if errors.Is(err, ErrNoImage) {
+			empties[f.set.text(seriesUID)]++
 			return nil
 		}
 		if err == nil {
@@ -113,6 +118,11 @@ func findSeries(folder string) (all []*series, err error) {
 		byKey[key][at].add(m, f.set.text(instanceUID))
 		return nil
 	})
+	for _, s := range all {
+		if s.uid != "" {
+			s.empties = empties[s.uid]
+		}
+	}
 	slices.SortStableFunc(all, func(a, b *series) int { return cmp.Or(b.frames-a.frames, a.number-b.number) })
 	return all, err
 }

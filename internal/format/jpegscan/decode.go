@@ -17,7 +17,7 @@ const (
 )
 
 // ErrKind is the refusal of a sound stream that is not decoded here.
-var ErrKind = errors.New("they use a rare kind of JPEG")
+var ErrKind = errors.New("they use a rare kind of JPEG, such as 12-bit colour, 12-bit progressive or arithmetic")
 
 type decoder struct {
 	*raster.Frame

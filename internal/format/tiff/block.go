@@ -20,6 +20,8 @@ import (
 // Compressions.
 const (
 	uncompressed = 1
+	fax3         = 3
+	fax4         = 4
 	lzwCoded     = 5
 	jpegCoded    = 7
 	deflated     = 8

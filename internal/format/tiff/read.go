@@ -134,5 +134,12 @@ func (p page) decodeByLibrary(planes [][]float32, l look) (white float32, err er
 	if err != nil {
 		return 0, err
 	}
-	return raster.CopyPicture(planes, decoded), nil
+	white = raster.CopyPicture(planes, decoded)
+	// The library takes a fax's white runs for white, though in TIFF they are zeros.
+	if kind := p.number(compression, uncompressed); (kind == fax3 || kind == fax4) && l.colours == blackIsZero {
+		for i, v := range planes[0] {
+			planes[0][i] = white - v
+		}
+	}
+	return white, nil
 }
