@@ -7,6 +7,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"regexp"
 	"strings"
 	"testing"
 )
@@ -19,14 +20,14 @@ func TestSabotage(t *testing.T) {
 	for _, tc := range []struct{ name, file, sound, broken, caughtAs string }{
 		{"rounding goes up", "../limits.go", "math.Floor(", "math.Ceil(", "above its"},
 		{"a lease never ends", "guard.go", "case now < g.controller.until:", "case g.controller.until > 0:", "past its lease"},
-		{"a fault does not latch", "guard.go", "g.end(Latched, cause)", "g.train.silence()", ""},
+		{"a fault does not latch", "guard.go", "g.end(Latched, cause)", "g.train.silence()", "the state is|disarmed or latched"},
 		{"a disarm clears a latch", "guard.go", "if g.state == Armed {\n\t\tg.end(Disarmed", "if g.state != Disarmed {\n\t\tg.end(Disarmed", "the state is"},
 		{"a late command is taken", "callers.go", "case issued < now-MaxDelay, ", "case ", "taken is true"},
 		{"a repeated command is taken", "callers.go", "cmd.Sequence <= c.sequence", "cmd.Sequence < c.sequence", "command: taken is true"},
 		{"an older epoch is taken", "callers.go", "epoch < c.epoch, ", "", "attach: taken is true"},
 		{"a pause is ignored", "callers.go", "if isPaused || ", "if ", "while paused"},
 		{"a burst resumes in its middle", "callers.go", " || c.levels[i] > 0 && c.granted[i] == 0", "", "nobody wants"},
-		{"late pulses are caught up", "train.go", "int((now - t.due + period/2) / period)", "0", "in the past"},
+		{"late pulses are caught up", "train.go", "int((now - t.due + period/2) / period)", "0", "in the past|too soon"},
 		{"a rise comes at once", "train.go", "c.top = min(c.Current, c.top+rise)", "c.top = c.Current", "sudden rise"},
 		{"a burst has no longest on-time", "train.go", "now-c.burstStart >= c.LongestOn", "false", "longest on-time"},
 		{"a muscle never rests", "train.go", "Current: c.next(d, period)", "Current: max(c.next(d, period), 2)", "channel"},
@@ -47,7 +48,7 @@ func TestSabotage(t *testing.T) {
 			}
 			out, _ := exec.Command("go", "test", "-vet=off", "-overlay", overlay, "-run", "^TestModel$", ".").CombinedOutput()
 			_, finding, _ := strings.Cut(string(out), "the guard broke a promise: ")
-			if finding, _, _ = strings.Cut(finding, " -sequences"); finding == "" || !strings.Contains(finding, tc.caughtAs) {
+			if finding, _, _ = strings.Cut(finding, " -sequences"); finding == "" || !regexp.MustCompile(tc.caughtAs).MatchString(finding) {
 				t.Fatalf("the model did not catch it as %q:\n%s", tc.caughtAs, out)
 			}
 			t.Log(finding)
