@@ -93,8 +93,8 @@ func (s *Store) Change(ctx context.Context, id string, edit func(*pb.StoredJob) 
 	}
 }
 
-// Cancel ends a job that has not ended, and reports whether it did.
-func (s *Store) Cancel(ctx context.Context, id string) (_ *pb.Job, isChanged bool, err error) {
+// Cancel ends a job that has not ended.
+func (s *Store) Cancel(ctx context.Context, id string) (*pb.Job, error) {
 	wasQueued := false
 	stored, isChanged, err := s.Change(ctx, id, func(stored *pb.StoredJob) bool {
 		wasQueued = stored.GetJob().GetState() == pb.JobState_JOB_STATE_QUEUED
@@ -104,7 +104,7 @@ func (s *Store) Cancel(ctx context.Context, id string) (_ *pb.Job, isChanged boo
 	if isChanged && wasQueued {
 		_ = s.queue.DeleteMsg(ctx, stored.GetQueueSequence()) // or else a worker drops it
 	}
-	return stored.GetJob(), isChanged, err
+	return stored.GetJob(), err
 }
 
 // DeleteJob erases a job that has ended, its results first.

@@ -17,6 +17,8 @@ import (
 	"github.com/ambula-rehab/ambula/internal/host"
 	"github.com/ambula-rehab/ambula/services/acquisition"
 	"github.com/ambula-rehab/ambula/services/gpd"
+	"github.com/ambula-rehab/ambula/services/imaging"
+	"github.com/ambula-rehab/ambula/services/scoring"
 	"github.com/ambula-rehab/ambula/services/stimulator"
 )
 
@@ -39,6 +41,8 @@ type serveFlags struct {
 	logLevel    slog.Level
 	acquisition acquisition.Config
 	gpd         gpd.Config
+	scoring     scoring.Config
+	imaging     imaging.Config
 	stimulator  stimulator.Config
 }
 
@@ -54,6 +58,8 @@ func (f *serveFlags) services() []service {
 		{brokerName, brokerNumber, nil},
 		{"acquisition", 1, f.acquisition.Run},
 		{"gpd", 2, f.gpd.Run},
+		{"scoring", 4, f.scoring.Run},
+		{"imaging", 5, f.imaging.Run},
 		{"stimulator", stimulatorNumber, f.stimulator.Run},
 	}
 }
@@ -93,13 +99,15 @@ Without --nats, a NATS server with JetStream starts inside the process.
 	flags.StringVar(&f.gpd.StimulatorAddr, "stimulator", "", "gpd: the gateway's gRPC `address` (default: this process, or else "+loopback(allGRPCPort+stimulatorNumber)+")")
 	flags.StringArrayVar(&f.stimulator.Devices, "device", []string{stimulator.Emulated}, "stimulator: a device, as `[ID=]MODEL[:PORT]`; may be repeated")
 	addSensorFlags(flags, &f.acquisition)
+	f.scoring.AddFlags(flags)
+	f.imaging.AddFlags(flags)
 	cli.FromEnvironment(flags)
 	return cmd
 }
 
 func (f *serveFlags) serve(cmd *cobra.Command, names []string) error {
 	chosen, err := f.choose(names)
-	if err != nil {
+	if err = cmp.Or(err, f.scoring.Validate(), f.imaging.Validate()); err != nil {
 		return cli.Wrong(err)
 	}
 	if f.host.Log, err = f.logger(cmd.ErrOrStderr()); err != nil {
