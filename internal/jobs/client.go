@@ -1,6 +1,7 @@
 package jobs
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"errors"
@@ -145,10 +146,18 @@ func insist(ctx context.Context, call func(heard func()) error) error {
 	}
 }
 
+// Failure says why a job that has ended has no result, and is nil if it has one.
+func Failure(job *pb.Job) error {
+	if job.GetState() == pb.JobState_JOB_STATE_SUCCEEDED {
+		return nil
+	}
+	return errors.New(cmp.Or(job.GetFailure(), fmt.Sprintf("job %s was %s", job.GetJobId(), StateName(job.GetState()))))
+}
+
 // Fetch returns the outcome of a job that has ended, or why it has none.
 func (c Client) Fetch(ctx context.Context, job *pb.Job) (*analysis.Outcome, error) {
-	if job.GetState() == pb.JobState_JOB_STATE_FAILED {
-		return nil, errors.New(job.GetFailure())
+	if err := Failure(job); err != nil {
+		return nil, err
 	}
 	var outcome *analysis.Outcome
 	err := insist(ctx, func(func()) (err error) {

@@ -128,7 +128,7 @@ func warnOfRuns(runs []Run, result *analysis.Result) {
 		first[sum] = cmp.Or(first[sum], r.File)
 	}
 	if warned > 0 {
-		result.Warnf("files with warnings of their own: %d; %s.csv has them", warned, runsTable)
+		result.Warnf("files with warnings of their own: %d; %s has them", warned, RunsFile)
 	}
 	if ungrouped > 0 && slices.ContainsFunc(runs, func(r Run) bool { return r.Group != "" }) {
 		result.Warnf("files in no group, and so in no comparison: %d", ungrouped)

@@ -106,15 +106,15 @@ func (g *group) values(metric string, people []person) []float64 {
 	for i, who := range people {
 		var own []float64
 		for _, r := range g.runs[who] {
-			own = append(own, r.value(metric))
+			own = append(own, r.Value(metric))
 		}
 		values[i] = stats.Mean(own)
 	}
 	return values
 }
 
-// value is NaN for a metric that the run lacks.
-func (r Run) value(metric string) float64 {
+// Value returns one of the run's metrics, which is NaN if it has no such.
+func (r Run) Value(metric string) float64 {
 	if r.Summary != nil {
 		if value, has := r.Metrics[metric]; has {
 			return value

@@ -11,6 +11,9 @@ import (
 	"github.com/ambula-rehab/ambula/internal/stats"
 )
 
+// RunsFile is the table with a row for each file.
+const RunsFile = runsTable + ".csv"
+
 const (
 	runsTable = "files"
 	maxPanels = 24
@@ -153,7 +156,7 @@ func (s *Summary) addRuns(result *analysis.Result, labels []analysis.Label) {
 			t.words(f.Name, f.Label, r.Finding(f.Name))
 		}
 		for _, l := range labels {
-			t.add(analysis.Column{Name: l.Name, Label: l.Label, Unit: l.Unit}, analysis.Num(r.value(l.Name)), true)
+			t.add(analysis.Column{Name: l.Name, Label: l.Label, Unit: l.Unit}, analysis.Num(r.Value(l.Name)), true)
 		}
 		var warnings []string
 		if r.Summary != nil {

@@ -15,7 +15,7 @@ import (
 // Commands returns a command for each family, with one under it for each analysis.
 func Commands() []*cobra.Command {
 	return []*cobra.Command{
-		family(analysis.Score, "Analyse recorded signals", "  ambula score gait walk.csv\n  ambula score gait --example"),
+		family(analysis.Score, "Analyse recorded signals", "  ambula score gait walk.csv\n  ambula score gait --example\n  ambula score gait --groups study.csv\n  ambula score gait walk.csv --server "+DefaultServer),
 		family(analysis.Image, "Analyse images", "  ambula image organ ct-folder --point 380,300,60\n  ambula image organ --example"),
 		family(analysis.Train, "Train a model for an analysis", "  ambula train brain-tumour index.csv --out tumour.model"),
 	}

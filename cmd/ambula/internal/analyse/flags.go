@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
 
 	"github.com/ambula-rehab/ambula/internal/analysis"
 	"github.com/ambula-rehab/ambula/internal/cli"
@@ -19,6 +20,8 @@ type call struct {
 	out               cli.Out
 	asJSON, isExample bool
 	training          trainingFlags
+	server            serverFlags
+	groups            groupFlags
 }
 
 func (c *call) addFlags(cmd *cobra.Command) {
@@ -43,42 +46,42 @@ func (c *call) addFlags(cmd *cobra.Command) {
 	flags.Uint64Var(&c.request.Seed, "seed", analysis.DefaultSeed, "the `number` from which all chance in the analysis comes")
 	flags.BoolVar(&c.isExample, "example", false, "try it on simulated input")
 	flags.BoolVar(&c.asJSON, "json", false, "print the result as JSON")
+	more := pflag.NewFlagSet("", pflag.ContinueOnError)
+	more.SortFlags = false
 	if c.descriptor.Family == analysis.Train {
 		c.training.add(flags)
-		return
+	} else {
+		c.out.AddFlag(flags, "the report, figures and tables")
+		c.groups.add(more)
 	}
-	c.out.AddFlag(flags, "the report, figures and tables")
+	c.server.add(more, c.descriptor.Inputs[0].Kind)
+	// An analysis's own flag of the same name wins.
+	flags.AddFlagSet(more)
 }
 
-// requests returns a request for each run that the arguments ask for.
-func (c *call) requests(args []string) ([]analysis.Request, error) {
-	first := c.descriptor.Inputs[0]
-	var requests []analysis.Request
-	with := func(paths ...string) {
-		r := c.request
-		r.Files = nil
-		for _, path := range paths {
-			r.Files = append(r.Files, analysis.File{Input: first.Name, Path: path})
-		}
-		r.Files = append(r.Files, c.request.Files...)
-		requests = append(requests, r)
+// requestFor returns what the flags ask, with these as its FILE arguments.
+func (c *call) requestFor(paths ...string) analysis.Request {
+	r := c.request
+	r.Files = nil
+	for _, path := range paths {
+		r.Files = append(r.Files, analysis.File{Input: c.descriptor.Inputs[0].Name, Path: path})
 	}
-	if first.Many || len(args) == 0 {
-		with(args...)
-	} else {
-		for _, path := range args {
-			with(path)
-		}
+	r.Files = append(r.Files, c.request.Files...)
+	return r
+}
+
+// check refuses a wrong call before any file is opened.
+func (c *call) check(r analysis.Request) (err error) {
+	if !c.isExample {
+		_, err = c.descriptor.Check(r)
+	} else if len(r.Files) > 0 {
+		err = errors.New("--example makes its own input; leave out the files, or the flag")
 	}
-	_, err := c.descriptor.Check(requests[0])
-	return requests, cli.Wrong(err)
+	return cli.Wrong(err)
 }
 
 // example writes the simulated inputs into a folder. The user's own flags come after its settings, and so win.
-func (c *call) example(ctx context.Context, args []string, dir string) (analysis.Request, error) {
-	if len(args) > 0 || len(c.request.Files) > 0 {
-		return analysis.Request{}, cli.Wrong(errors.New("--example makes its own input; leave out the files, or the flag"))
-	}
+func (c *call) example(ctx context.Context, dir string) (analysis.Request, error) {
 	r, err := c.descriptor.WriteExample(ctx, dir)
 	r.Seed, r.Settings = c.request.Seed, append(r.Settings, c.request.Settings...)
 	return r, err

@@ -34,6 +34,14 @@ func (c *call) train(cmd *cobra.Command, args []string) error {
 	if err != nil {
 		return err
 	}
+	p, err := c.open(cmd.Context())
+	if err != nil {
+		return err
+	}
+	defer p.close()
+	if s, isServer := p.(*server); isServer && s.isDetached {
+		return c.detach(cmd, s, request)
+	}
 	f := &c.training
 	if f.model == "" || f.report.Dir != "" {
 		if err := f.report.Make("train-" + c.descriptor.Name); err != nil {
@@ -52,8 +60,8 @@ func (c *call) train(cmd *cobra.Command, args []string) error {
 		return err
 	}
 	request.CheckpointDir = f.data
-	outcome, err := c.runHere(cmd, request)
-	if err != nil && cmd.Context().Err() != nil {
+	outcome, job, err := runWithBar(cmd, p, request)
+	if errors.Is(err, errInterrupted) && !c.server.isUsed() {
 		return fmt.Errorf("%w; the same command resumes from the last checkpoint, if there is one in %s", err, f.data)
 	} else if err != nil {
 		return err
@@ -61,23 +69,23 @@ func (c *call) train(cmd *cobra.Command, args []string) error {
 	if err := beside.Write(filepath.Base(f.model), content(outcome.File(analysis.ModelFile))); err != nil {
 		return err
 	}
-	done := printed{Summary: outcome.Summary, Model: f.model}
+	done := printed{Summary: outcome.Summary, JobID: job, Model: f.model}
 	if f.report.Dir != "" {
-		if err := save(&f.report, outcome); err != nil {
+		if err := save(&f.report, outcome.Files); err != nil {
 			return err
 		}
 		done.Report = f.report.Path(analysis.ReportFile)
 	}
-	return c.print(cmd, done)
+	return done.print(cmd, c.asJSON)
 }
 
 func (c *call) trainingRequest(cmd *cobra.Command, args []string, scratch string) (analysis.Request, error) {
-	if c.isExample {
-		return c.example(cmd.Context(), args, scratch)
+	request := c.requestFor(args...)
+	if len(args) > 1 && !c.descriptor.Inputs[0].Many {
+		return request, cli.Wrong(errors.New("a training takes one index, which lists all its files"))
 	}
-	requests, err := c.requests(args)
-	if err == nil && len(requests) > 1 {
-		err = cli.Wrong(errors.New("a training takes one index, which lists all its files"))
+	if err := c.check(request); err != nil || !c.isExample {
+		return request, err
 	}
-	return requests[0], err
+	return c.example(cmd.Context(), scratch)
 }

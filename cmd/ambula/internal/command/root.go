@@ -26,6 +26,7 @@ stimulation to them through a safety gateway. It is not a certified medical devi
 		exportCommand(),
 		prescriptionCommand(),
 		devicesCommand(),
+		jobsCommand(),
 		serveCommand(),
 		stopCommand(),
 	)
