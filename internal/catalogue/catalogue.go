@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/ambula-rehab/ambula/internal/analysis"
+	"github.com/ambula-rehab/ambula/internal/score/emgmap"
 	"github.com/ambula-rehab/ambula/internal/score/gait"
 	"github.com/ambula-rehab/ambula/internal/score/pendulum"
 	"github.com/ambula-rehab/ambula/internal/score/synergies"
@@ -14,6 +15,7 @@ import (
 
 var all = []*analysis.Descriptor{
 	gait.Analysis,
+	emgmap.Analysis,
 	pendulum.Analysis,
 	synergies.Analysis,
 }

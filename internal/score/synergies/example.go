@@ -22,7 +22,7 @@ var (
 // example is a paretic leg that drives its first two synergies as one, beside a sound leg.
 func example(e *analysis.Example) {
 	header := append([]string{"time_s"}, exampleMuscles...)
-	e.CSV("emg", "simulated-paretic-leg.csv", header, simulate(1, 0.25, 0.25, 0.68, 0.9)...)
+	e.CSV("recording", "simulated-paretic-leg.csv", header, simulate(1, 0.25, 0.25, 0.68, 0.9)...)
 	e.CSV("reference", "simulated-sound-leg.csv", header, simulate(2, 0.12, 0.42, 0.68, 0.9)...)
 	var contacts, liftOffs []float64
 	for stride := range exampleStrides + 1 {

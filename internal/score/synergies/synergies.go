@@ -21,7 +21,7 @@ var Analysis = &analysis.Descriptor{
 		"Santuz and others, iScience, 2020, doi:10.1016/j.isci.2019.100796, for the linear-fit rule.",
 	},
 	Inputs: []analysis.Input{
-		{Name: "emg", Kind: analysis.SignalInput, Help: "raw EMG or envelopes, a channel for each muscle"},
+		{Name: "recording", Kind: analysis.SignalInput, Help: "raw EMG or envelopes, a channel for each muscle"},
 		{Name: "events", Kind: analysis.TableInput, Optional: true, Help: "heel contacts that cut it into cycles, or tasks with durations; without it, the file's own events"},
 		{Name: "reference", Kind: analysis.SignalInput, Optional: true, Many: true, Help: "EMG to compare with, such as the other leg's; several files are joined"},
 	},
@@ -70,7 +70,7 @@ func (o *options) Run(ctx context.Context, job *analysis.Job, result *analysis.R
 			return err
 		}
 	}
-	path := job.File("emg").Path
+	path := job.File("recording").Path
 	own, err := o.read(ctx, path, events, result)
 	if err != nil {
 		return err
