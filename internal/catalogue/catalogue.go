@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/ambula-rehab/ambula/internal/analysis"
+	"github.com/ambula-rehab/ambula/internal/score/cyclogram"
 	"github.com/ambula-rehab/ambula/internal/score/emgmap"
 	"github.com/ambula-rehab/ambula/internal/score/gait"
 	"github.com/ambula-rehab/ambula/internal/score/pendulum"
@@ -15,6 +16,7 @@ import (
 
 var all = []*analysis.Descriptor{
 	gait.Analysis,
+	cyclogram.Analysis,
 	emgmap.Analysis,
 	pendulum.Analysis,
 	synergies.Analysis,

@@ -37,7 +37,7 @@ func addFigures(result *analysis.Result, v visit) {
 	}}, "The bars add up to the score. Each is a parameter's distance from healthy, in either direction; a healthy adult's are about 0.1.")
 
 	result.Figure("model", modelFigure(v.scored), "SPAS grows with the area under the fitted torque. Above zero the extensors hold the leg up; below it the flexors pull. Trust it as far as the model follows the recorded angle.")
-	result.Figure("recording", recordingFigure(v), "Check that each shaded trial starts at a release. Straightening is up, whichever way the file has it.")
+	result.Figure("recording", recordingFigure(v), "From "+v.source.name+". Check that each shaded trial starts at a release. Straightening is up, whichever way the file has it.")
 }
 
 func swingsFigure(trials []*trial) plot.Figure {
@@ -68,14 +68,14 @@ func modelFigure(trials []*trial) plot.Figure {
 		for i, at := range m.timesS {
 			fitted[i] = m.torque * math.Exp(-m.decay*(at-m.timesS[0]))
 		}
-		pair := func(name string, recorded plot.Series, modelled []float64) []plot.Layer {
-			recorded.Name = name
+		pair := func(recorded plot.Series, modelled []float64) []plot.Layer {
+			recorded.Name = "Recorded"
 			return []plot.Layer{plot.Line{Series: recorded}, plot.Line{Series: plot.Series{Name: "Model", Colour: plot.Vermillion, X: m.timesS, Y: modelled}, Dashed: true}}
 		}
 		shown := min(len(t.angle), t.trace.samples(longestModelS))
 		figure.Panels = append(figure.Panels,
-			plot.Panel{Title: fmt.Sprintf("Trial %d: angle", t.number), Y: plot.Axis{Label: "Above rest", Unit: "°"}, Layers: pair("Recorded", plot.Series{X: steps(0, t.trace.RateHz, shown), Y: t.angle}, m.angle)},
-			plot.Panel{Title: fmt.Sprintf("Trial %d: muscles' torque", t.number), Y: plot.Axis{Label: "Torque", Unit: "N·m"}, Layers: pair("From the motion", plot.Series{X: m.timesS, Y: m.needed}, fitted)})
+			plot.Panel{Title: fmt.Sprintf("Trial %d: angle", t.number), Y: plot.Axis{Label: "Above rest", Unit: "°"}, Layers: pair(plot.Series{X: steps(0, t.trace.RateHz, shown), Y: t.angle}, m.angle)},
+			plot.Panel{Title: fmt.Sprintf("Trial %d: muscles' torque", t.number), Y: plot.Axis{Label: "Torque", Unit: "N·m"}, Layers: pair(plot.Series{X: m.timesS, Y: m.needed}, fitted)})
 	}
 	return figure
 }

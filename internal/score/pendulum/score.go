@@ -135,7 +135,6 @@ func addMetrics(result *analysis.Result, v visit) {
 	if len(v.scored) > 1 {
 		result.Add(trialsSD, stats.SD(pt.each(v.scored)))
 	}
-	result.Find("channels", "Angle from", v.source.name)
 	muscles := "neither group"
 	if spasScore(v.scored...) > 0 {
 		if muscles = "extensors"; impulse.mean(v.scored) < 0 {
