@@ -3,10 +3,14 @@
 package stimulator
 
 import (
+	"os"
 	"slices"
 	"sync"
+	"syscall"
 	"testing"
 	"time"
+
+	"github.com/ambula-rehab/ambula/services/stimulator/internal/emulator"
 )
 
 // BenchmarkPulseJitter compares the intervals between pulses with those of a
@@ -14,8 +18,8 @@ import (
 //
 //	go test -run '^$' -bench PulseJitter -benchtime 2400x ./services/stimulator
 //
-// "sent" is when the gateway handed a pulse to the driver. "heard" is when the
-// emulator read it, which adds a pseudo-terminal and the emulator's own waking.
+// Each is timed twice: when its loop wakes, and when its bytes are heard at the
+// far end of a pseudo-terminal.
 func BenchmarkPulseJitter(b *testing.B) {
 	r := newRig(b, Emulation{Model: "rehamove3"})
 	r.arm(r.arming(prescribe(1, 2)))
@@ -23,8 +27,21 @@ func BenchmarkPulseJitter(b *testing.B) {
 	c.walk(b, 1)
 	r.awaitPulses(1)
 
-	var bare, sent, heard []time.Duration
+	var timerWoke, timerHeard, pulseWoke, pulseHeard []time.Duration
 	start, done := time.Now(), make(chan struct{})
+	listener, err := emulator.Start(emulator.Model{Boot: func(bench *emulator.Bench) emulator.Firmware {
+		return func(data []byte) []byte {
+			for range data {
+				timerHeard = append(timerHeard, bench.Now().Sub(start))
+			}
+			return nil
+		}
+	}}, emulator.Fault{}, nil)
+	must(b, err)
+	defer listener.Close()
+	port, err := os.OpenFile(listener.Port, os.O_WRONLY|syscall.O_NOCTTY, 0)
+	must(b, err)
+	defer port.Close()
 	var ticking sync.WaitGroup
 	ticking.Go(func() {
 		time.Sleep(period / 2) // so that it does not share the gateway's wake-ups
@@ -33,7 +50,10 @@ func BenchmarkPulseJitter(b *testing.B) {
 		for {
 			select {
 			case <-ticker.C:
-				bare = append(bare, time.Since(start))
+				timerWoke = append(timerWoke, time.Since(start))
+				if _, err := port.WriteString("."); err != nil {
+					b.Error(err)
+				}
 			case <-done:
 				return
 			}
@@ -47,20 +67,25 @@ func BenchmarkPulseJitter(b *testing.B) {
 	}
 	close(done)
 	ticking.Wait()
+	listener.Close()
 	if d := r.device(); d.GetState() != armed {
-		b.Fatalf("output ended early: %s", d.GetCause())
+		var worst time.Duration
+		for i, heard := range timerHeard {
+			worst = max(worst, heard-timerWoke[i])
+		}
+		b.Fatalf("output ended early (%s); this machine held the bare timer's bytes up by as much as %v", d.GetCause(), worst)
 	}
 
 	for _, p := range r.recorded().GetPulses() {
-		sent = append(sent, time.Duration(p.GetTimeNs()))
+		pulseWoke = append(pulseWoke, time.Duration(p.GetTimeNs()))
 	}
 	for _, e := range r.bench.log() {
 		if e.Kind == EmulatorPulse {
-			heard = append(heard, e.Time.Sub(start))
+			pulseHeard = append(pulseHeard, e.Time.Sub(start))
 		}
 	}
 	b.ReportMetric(0, "ns/op")
-	for name, times := range map[string][]time.Duration{"timer": bare, "sent": sent, "heard": heard} {
+	for name, times := range map[string][]time.Duration{"timer-woke": timerWoke, "timer-heard": timerHeard, "pulse-woke": pulseWoke, "pulse-heard": pulseHeard} {
 		var errorsMs []float64
 		for i := 1; i < len(times); i++ {
 			errorsMs = append(errorsMs, (times[i]-times[i-1]-period).Abs().Seconds()*1000)

@@ -130,7 +130,12 @@ func (r *rig) awaitLatch(words ...string) {
 func (r *rig) awaitPulses(more int) {
 	r.Helper()
 	want := len(r.bench.pulses()) + more
-	eventually(r, "pulses", func() bool { return len(r.bench.pulses()) >= want })
+	eventually(r, "pulses", func() bool {
+		if d := r.device(); d.GetState() != armed {
+			r.Fatalf("output ended: %s", d.GetCause())
+		}
+		return len(r.bench.pulses()) >= want
+	})
 }
 
 // recorded disarms, and returns the session's recording as one chunk.

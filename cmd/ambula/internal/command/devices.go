@@ -1,6 +1,7 @@
 package command
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"strings"
@@ -45,7 +46,7 @@ func printPorts(cmd *cobra.Command, ports []stimulator.Port, asJSON bool) error 
 	}
 	rows := [][]string{{"port", "usb id", "product", "stable name"}}
 	for _, p := range ports {
-		rows = append(rows, []string{p.Name, p.USBID, p.Product, p.StableName})
+		rows = append(rows, []string{p.Name, cmp.Or(p.USBID, "-"), cmp.Or(p.Product, "-"), cmp.Or(p.StableName, "-")})
 	}
 	return cli.PrintTable(cmd.OutOrStdout(), rows)
 }

@@ -1,6 +1,7 @@
 package command
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"strings"
@@ -45,7 +46,7 @@ func devicesStatusCommand() *cobra.Command {
 			rows := [][]string{{"id", "model", "state", "session", "cause"}}
 			for _, d := range response.GetDevices() {
 				s := deviceStatus{d.GetDeviceId(), d.GetModel(), deviceState(d), d.GetSessionId(), d.GetCause()}
-				devices, rows = append(devices, s), append(rows, []string{s.ID, s.Model, s.State, s.Session, s.Cause})
+				devices, rows = append(devices, s), append(rows, []string{s.ID, s.Model, s.State, cmp.Or(s.Session, "-"), cmp.Or(s.Cause, "-")})
 			}
 			if asJSON {
 				return cli.PrintJSON(cmd.OutOrStdout(), struct {
