@@ -12,8 +12,8 @@ import (
 )
 
 const (
-	session bus.Session = "walk"
-	service             = "acquisition"
+	session = bus.Session("walk")
+	service = "acquisition"
 )
 
 var quiet = slog.New(slog.DiscardHandler)

@@ -87,18 +87,19 @@ func (s service) state(session string) *pb.Acquisition {
 	return must(s.GetAcquisition(s.t.Context(), &pb.GetAcquisitionRequest{SessionId: session})).GetAcquisition()
 }
 
-func (s service) awaitNotice(session, text string) {
+// awaitNotice watches the session "a".
+func (s service) awaitNotice(text string) {
 	s.t.Helper()
-	eventually(s.t, "a notice says "+text, func() bool { return strings.Contains(s.state(session).String(), text) })
+	eventually(s.t, "a notice says "+text, func() bool { return strings.Contains(s.state("a").String(), text) })
 }
 
 // watchUntil keeps the sensor open until the test ends.
-func (s service) watchUntil(id string, holds func(*pb.WatchSensorResponse) bool) *pb.WatchSensorResponse {
+func (s service) watchUntil(id string, holds func(*pb.WatchSensorResponse) bool) {
 	s.t.Helper()
 	watch := must(s.WatchSensor(s.t.Context(), &pb.WatchSensorRequest{SensorId: id}))
 	for deadline := time.Now().Add(patience); ; {
 		if state := must(watch.Recv()); holds(state) {
-			return state
+			return
 		} else if time.Now().After(deadline) {
 			s.t.Fatalf("sensor %s stays as %v", id, state)
 		}

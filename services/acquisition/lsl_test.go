@@ -122,11 +122,11 @@ func TestALostStreamIsResumedOnlyAsItWas(t *testing.T) {
 	s := serve(t, acquisition.Config{Sensors: []string{"lsl:insole"}, LSLPorts: ports(network)})
 	s.start("a", live("lsl", left))()
 	stop()
-	s.awaitNotice("a", "it was lost")
+	s.awaitNotice("it was lost")
 	before := s.state("a").GetFramesSent()
 
 	stop = stream(t, network, insoleInfo, nil)
-	s.awaitNotice("a", "it is back")
+	s.awaitNotice("it is back")
 	eventually(t, "frames flow again", func() bool { return s.state("a").GetFramesSent() > before })
 	stop()
 

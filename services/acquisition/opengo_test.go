@@ -36,7 +36,7 @@ func TestOpenGoIsMappedAndHeldToOneSender(t *testing.T) {
 	s.start("a", live("opengo", left))()
 	must(other.Write(datagram(0, "9")))
 	must(ours.Write([]byte("hello")))
-	s.awaitNotice("a", "sends to the same port")
+	s.awaitNotice("sends to the same port")
 	s.watchUntil("opengo", func(state *pb.WatchSensorResponse) bool { return state.GetSkipped() >= 2 })
 	r := s.stop("a")
 	for _, f := range r.frames {

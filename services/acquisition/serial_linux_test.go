@@ -49,10 +49,10 @@ func TestTwoBoardsAreTwoFeetAndOutliveAPulledCable(t *testing.T) {
 	plugIn(t, rightPort, func(int) string { return "2,40\n" })
 
 	next := s.start("a", live("left right", left, right))
-	s.awaitNotice("a", "sensor right: it gives no times")
-	s.awaitNotice("a", "is not like the others")
+	s.awaitNotice("sensor right: it gives no times")
+	s.awaitNotice("is not like the others")
 	unplug()
-	s.awaitNotice("a", "sensor left: it was lost")
+	s.awaitNotice("sensor left: it was lost")
 	before := s.state("a").GetFramesSent()
 	plugIn(t, leftPort, named)
 	for f := next(); f.GetSequence() <= before || f.GetFrame().GetSide() != left; {

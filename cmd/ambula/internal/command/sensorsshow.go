@@ -92,7 +92,7 @@ func (f *sensorsShowFlags) watch(ctx context.Context, client pb.AcquisitionServi
 		}
 	}
 	if ctx.Err() != nil {
-		return view, nil //nolint:nilerr // Ctrl-C is the usual end
+		return view, nil // Ctrl-C is the usual end
 	}
 	return view, explainAcquisition(err)
 }

@@ -140,13 +140,14 @@ func (v *sensorView) text() string {
 }
 
 func (v *seenValue) row(number string) []string {
-	values := v.Text
-	for _, value := range []*float64{v.Value, v.Min, v.Max} {
-		if value != nil {
-			values += fmt.Sprintf(" %9.5g", *value)
-		} else if v.Text == "" {
-			values += fmt.Sprintf(" %9s", "-")
-		}
+	if v.Text != "" {
+		return []string{number, v.Name, v.Unit, v.Text}
 	}
-	return []string{number, v.Name, v.Unit, values}
+	cell := func(value *float64) string {
+		if value == nil {
+			return "-"
+		}
+		return fmt.Sprintf("%.5g", *value)
+	}
+	return []string{number, v.Name, v.Unit, fmt.Sprintf(" %9s %9s %9s", cell(v.Value), cell(v.Min), cell(v.Max))}
 }
