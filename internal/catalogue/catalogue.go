@@ -10,12 +10,17 @@ import (
 	"github.com/ambula-rehab/ambula/internal/score/cyclogram"
 	"github.com/ambula-rehab/ambula/internal/score/emgmap"
 	"github.com/ambula-rehab/ambula/internal/score/gait"
+	"github.com/ambula-rehab/ambula/internal/score/gaitclass"
 	"github.com/ambula-rehab/ambula/internal/score/pendulum"
 	"github.com/ambula-rehab/ambula/internal/score/synergies"
+	"github.com/ambula-rehab/ambula/internal/score/virtualgait"
 )
 
 var all = []*analysis.Descriptor{
 	gait.Analysis,
+	gaitclass.Training,
+	gaitclass.Analysis,
+	virtualgait.Analysis,
 	cyclogram.Analysis,
 	emgmap.Analysis,
 	pendulum.Analysis,
