@@ -13,11 +13,13 @@ import (
 	"github.com/ambula-rehab/ambula/internal/score/gaitclass"
 	"github.com/ambula-rehab/ambula/internal/score/pendulum"
 	"github.com/ambula-rehab/ambula/internal/score/synergies"
+	"github.com/ambula-rehab/ambula/internal/score/tracking"
 	"github.com/ambula-rehab/ambula/internal/score/virtualgait"
 )
 
 var all = []*analysis.Descriptor{
 	gait.Analysis,
+	tracking.Analysis,
 	gaitclass.Training,
 	gaitclass.Analysis,
 	virtualgait.Analysis,

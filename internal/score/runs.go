@@ -13,16 +13,17 @@ func Runs(c *signal.Channel, most int) ([]*signal.Channel, error) {
 		return []*signal.Channel{c}, nil
 	}
 	var runs []*signal.Channel
-	for times, values := c.TimesS, c.Values(); len(times) > 0; {
-		end := signal.Timing{RateHz: c.RateHz, StartS: times[0], TimesS: times}.Restart()
-		if end == 0 {
-			end = len(times)
+	// A smaller step back is jitter.
+	times, values, leastFallS := c.TimesS, c.Values(), max(c.GapS(), 0.1)
+	for from, end := 0, 1; end <= len(times); end++ {
+		if end < len(times) && times[end-1]-times[end] <= leastFallS {
+			continue
 		}
-		if len(runs) == most || end < 2 {
+		if len(runs) == most || end-from < 2 {
 			return nil, fmt.Errorf("time runs backwards in channel %s too often for trials that follow each other, of which there may be %d; sort the rows by time, or split the file", c, most)
 		}
-		runs = append(runs, &signal.Channel{Name: c.Name, Unit: c.Unit, Timing: signal.TimingOf(times[:end]), Samples: signal.SamplesOf(values[:end])})
-		times, values = times[end:], values[end:]
+		runs = append(runs, &signal.Channel{Name: c.Name, Unit: c.Unit, Timing: signal.TimingOf(times[from:end]), Samples: signal.SamplesOf(values[from:end])})
+		from = end
 	}
 	return runs, nil
 }
