@@ -4,6 +4,7 @@ package batch
 
 import (
 	"cmp"
+	"crypto/sha256"
 	"fmt"
 	"slices"
 	"strings"
@@ -13,6 +14,8 @@ import (
 
 // All asks for every metric to be compared.
 const All = "all"
+
+const maxPassedOn = 5
 
 // Run is one file's part in a batch. Either Error or Summary is set once it has run.
 type Run struct {
@@ -109,14 +112,11 @@ func choose(labels []analysis.Label, names []string, result *analysis.Result) []
 }
 
 func warnOfRuns(runs []Run, result *analysis.Result) {
-	first, warned, ungrouped := map[string]string{}, 0, 0
+	first, ungrouped := map[string]string{}, 0
 	for _, r := range runs {
 		if r.Summary == nil {
 			result.Warnf("%s is left out: %s", r.File, strings.TrimPrefix(r.Error, r.File+": "))
 			continue
-		}
-		if len(r.Warnings) > 0 {
-			warned++
 		}
 		if r.Group == "" {
 			ungrouped++
@@ -127,26 +127,60 @@ func warnOfRuns(runs []Run, result *analysis.Result) {
 		}
 		first[sum] = cmp.Or(first[sum], r.File)
 	}
-	if warned > 0 {
-		result.Warnf("files with warnings of their own: %d; %s has them", warned, RunsFile)
-	}
+	passOnWarnings(runs, result)
 	if ungrouped > 0 && slices.ContainsFunc(runs, func(r Run) bool { return r.Group != "" }) {
 		result.Warnf("files in no group, and so in no comparison: %d", ungrouped)
 	}
 }
 
-// origin has each file, and the parameters that all the runs share.
-func origin(d *analysis.Descriptor, runs []Run) analysis.Origin {
-	o, isFirst := analysis.Origin{Analysis: d.Name, Version: d.Version, Inputs: []analysis.InputRecord{}, Parameters: []analysis.Setting{}}, true
+// passOnWarnings says once what many files share, and leaves a long list to the table.
+func passOnWarnings(runs []Run, result *analysis.Result) {
+	var texts []string
+	files := map[string][]string{}
 	for _, r := range runs {
 		if r.Summary == nil {
 			continue
 		}
-		if isFirst {
-			o.Version, o.Seed, o.Parameters, isFirst = r.Version, r.Seed, slices.Clone(r.Parameters), false
+		for _, warning := range r.Warnings {
+			text := strings.TrimPrefix(warning, r.Inputs[0].Name+": ")
+			if files[text] = append(files[text], r.File); len(files[text]) == 1 {
+				texts = append(texts, text)
+			}
+		}
+	}
+	slices.SortStableFunc(texts, func(a, b string) int { return len(files[b]) - len(files[a]) })
+	for _, text := range texts[:min(len(texts), maxPassedOn)] {
+		if n := len(files[text]); n > 1 {
+			result.Warnf("%d files: %s", n, text)
+		} else {
+			result.Warnf("%s: %s", files[text][0], text)
+		}
+	}
+	if len(texts) > maxPassedOn {
+		result.Warnf("%s has more warnings, beside each file", RunsFile)
+	}
+}
+
+// Failed counts the runs that gave no result.
+func (s *Summary) Failed() int { return int(s.Metrics[failed.Name]) }
+
+// origin has the files as one input, and the parameters that all the runs share.
+func origin(d *analysis.Descriptor, runs []Run) analysis.Origin {
+	o := analysis.Origin{Analysis: d.Name, Version: d.Version, Parameters: []analysis.Setting{}}
+	var sums []string
+	for _, r := range runs {
+		if r.Summary == nil {
+			continue
+		}
+		if len(sums) == 0 {
+			o.Version, o.Seed, o.Parameters = r.Version, r.Seed, slices.Clone(r.Parameters)
 		}
 		o.Parameters = slices.DeleteFunc(o.Parameters, func(p analysis.Setting) bool { return !slices.Contains(r.Parameters, p) })
-		o.Inputs, o.Simulated = append(o.Inputs, r.Inputs[0]), o.Simulated || r.Simulated
+		sums, o.Simulated = append(sums, r.Inputs[0].SHA256+"\n"), o.Simulated || r.Simulated
 	}
+	slices.Sort(sums)
+	o.Inputs = []analysis.InputRecord{{
+		Input: d.Inputs[0].Name, Name: fmt.Sprintf("%d files", len(sums)), SHA256: fmt.Sprintf("%x", sha256.Sum256([]byte(strings.Join(sums, "")))), Files: len(sums),
+	}}
 	return o
 }

@@ -33,8 +33,8 @@ func (t Test) String() string { return testNames[t] }
 
 func (s *Summary) render(d *analysis.Descriptor, result *analysis.Result, labels []analysis.Label, groups []*group) ([]analysis.Output, error) {
 	o := origin(d, s.Runs)
-	result.Add(analysed, float64(len(o.Inputs)))
-	result.Add(failed, float64(len(s.Runs)-len(o.Inputs)))
+	result.Add(analysed, float64(o.Inputs[0].Files))
+	result.Add(failed, float64(len(s.Runs)-o.Inputs[0].Files))
 	s.addBoxes(result, groups)
 	s.addComparisons(result)
 	s.addSpreads(result)
@@ -66,7 +66,7 @@ func (s *Summary) addBoxes(result *analysis.Result, groups []*group) {
 		figure.Title, caption = "All files", "A box holds the middle half of the files, and its line is their median. A dot is one file."
 	}
 	for _, m := range s.Shown[:min(len(s.Shown), maxPanels)] {
-		panel, boxes := plot.Panel{Title: m.Label, Height: 20 + 40*float64(len(groups)), X: plot.Axis{Label: m.Label, Unit: m.Unit}}, plot.Boxes{}
+		panel, boxes := plot.Panel{Title: m.Label + s.verdict(m.Name), Height: 20 + 40*float64(len(groups)), X: plot.Axis{Label: m.Label, Unit: m.Unit}}, plot.Boxes{}
 		for i, g := range groups {
 			values := stats.Present(g.values(m.Name, g.people))
 			panel.Y.Categories, boxes = append(panel.Y.Categories, g.name), append(boxes, plot.Box{Colour: plot.NthColour(i), Values: values, ShowAll: len(values) <= maxDots})
@@ -78,6 +78,15 @@ func (s *Summary) addBoxes(result *analysis.Result, groups []*group) {
 		caption += " The tables have the measures that are not drawn."
 	}
 	result.Figure("boxes", figure, caption)
+}
+
+// verdict words a metric's p for a heading, if one test covers all the groups.
+func (s *Summary) verdict(metric string) string {
+	tests := slices.DeleteFunc(slices.Clone(s.Comparisons), func(c Comparison) bool { return c.Metric != metric || c.Test == Tukey })
+	if len(tests) != 1 {
+		return ""
+	}
+	return ": p (Holm) " + analysis.Show(float64(tests[0].PHolm))
 }
 
 func (s *Summary) addComparisons(result *analysis.Result) {

@@ -1,5 +1,5 @@
 // Package child runs one analysis in a process of its own: this program again,
-// at the lowest priority. A panic in any goroutine, too much memory or too much
+// at a low priority. A panic in any goroutine, too much memory or too much
 // time then ends that job alone, and no analysis shares a heap with the live loop.
 package child
 

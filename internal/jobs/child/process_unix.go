@@ -9,7 +9,8 @@ import (
 	"syscall"
 )
 
-const lowestPriority = 19
+// niceness gives a child a tenth of a contested core: the loop comes first, and no job starves.
+const niceness = 10
 
 // executable is the running program even after an upgrade has replaced its file, where the system allows.
 func executable() (string, error) {
@@ -26,7 +27,7 @@ func attributes() *syscall.SysProcAttr { return &syscall.SysProcAttr{Setpgid: tr
 // memory. A system that refuses either still runs it.
 func demote(pid int) {
 	// Linux gives each thread a priority of its own; the group holds them all.
-	_ = syscall.Setpriority(syscall.PRIO_PGRP, pid, lowestPriority)
+	_ = syscall.Setpriority(syscall.PRIO_PGRP, pid, niceness)
 	if runtime.GOOS == "linux" {
 		_ = os.WriteFile(fmt.Sprintf("/proc/%d/oom_score_adj", pid), []byte("1000"), 0)
 	}

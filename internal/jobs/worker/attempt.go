@@ -12,6 +12,7 @@ import (
 	"time"
 
 	"github.com/nats-io/nats.go/jetstream"
+	"google.golang.org/protobuf/proto"
 
 	"github.com/ambula-rehab/ambula/internal/analysis"
 	"github.com/ambula-rehab/ambula/internal/jobs"
@@ -45,7 +46,7 @@ func (w *Worker) attempt(ctx context.Context, msg jetstream.Msg, job *pb.Job) (a
 	o := succeeded
 	stored, isChanged, err := w.Store.Change(storing, job.GetJobId(), func(stored *pb.StoredJob) bool {
 		switch now := stored.GetJob(); {
-		case now.GetAttempts() != job.GetAttempts():
+		case now.GetAttempts() != job.GetAttempts() || isRemade(now, job):
 			return false
 		case runErr == nil:
 			now.State, now.Result = pb.JobState_JOB_STATE_SUCCEEDED, result
@@ -61,6 +62,8 @@ func (w *Worker) attempt(ctx context.Context, msg jetstream.Msg, job *pb.Job) (a
 	switch {
 	case err != nil && !errors.Is(err, store.ErrNotFound):
 		return 0, err
+	case err == nil && isRemade(stored.GetJob(), job):
+		return 0, nil
 	case !isChanged && err == nil && !jobs.HasEnded(stored.GetJob()):
 		return notOurs, w.Store.EraseResults(storing, job.GetJobId(), job.GetAttempts(), job.GetAttempts())
 	case !isChanged:
@@ -75,6 +78,9 @@ func (w *Worker) attempt(ctx context.Context, msg jetstream.Msg, job *pb.Job) (a
 	return 0, nil
 }
 
+// isRemade reports whether a job was deleted, and its request's id has made another.
+func isRemade(now, was *pb.Job) bool { return !proto.Equal(now.GetCreateTime(), was.GetCreateTime()) }
+
 // hold renews the lease on a job, until ctx ends or the job is cancelled, deleted or another's.
 func (w *Worker) hold(ctx context.Context, msg jetstream.Msg, job *pb.Job) {
 	every := w.Limits.Lease / 4
@@ -83,7 +89,7 @@ func (w *Worker) hold(ctx context.Context, msg jetstream.Msg, job *pb.Job) {
 		looking, cancel := context.WithTimeout(ctx, every)
 		defer cancel()
 		now, err := w.Store.Job(looking, job.GetJobId())
-		return errors.Is(err, store.ErrNotFound) || err == nil && (jobs.HasEnded(now) || now.GetAttempts() > job.GetAttempts())
+		return errors.Is(err, store.ErrNotFound) || err == nil && (jobs.HasEnded(now) || now.GetAttempts() > job.GetAttempts() || isRemade(now, job))
 	})
 }
 

@@ -78,6 +78,8 @@ func command(d *analysis.Descriptor) *cobra.Command {
 	c.addFlags(cmd)
 	if d.Family == analysis.Train {
 		cmd.RunE = c.train
+	} else {
+		cmd.Example += fmt.Sprintf("\n  ambula %s --groups study.csv", d.Command())
 	}
 	return cmd
 }

@@ -98,8 +98,8 @@ func (c *call) runMany(cmd *cobra.Command, args []string) error {
 	if err == nil {
 		err = c.printMany(cmd, summary)
 	}
-	if failed := len(runs) - len(summary.Inputs); err == nil && failed > 0 {
-		return fmt.Errorf("%d of the %d files gave no result; the warnings say why", failed, len(runs))
+	if err == nil && summary.Failed() > 0 {
+		return fmt.Errorf("%d of the %d files gave no result; the warnings say why", summary.Failed(), len(runs))
 	}
 	return err
 }
