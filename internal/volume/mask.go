@@ -1,6 +1,7 @@
 package volume
 
 import (
+	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -31,7 +32,7 @@ func (m *Mask) Counts() (counts [256]int) {
 func (m *Mask) VolumeML(label uint8) float64 { return float64(m.Counts()[label]) * m.VoxelML() }
 
 // MaskOf takes an image's values as labels. Black and white becomes 0 and 1. In
-// a colour image a voxel's label is its brightest channel.
+// a colour image a voxel's label is its brightest channel, and no two colours may share one.
 func MaskOf(image *Image) (*Mask, error) {
 	if len(image.Channels) > 1 && !image.IsColour {
 		return nil, fmt.Errorf("a mask has one channel, and this has %d; save the labels as one image", len(image.Channels))
@@ -54,5 +55,20 @@ func MaskOf(image *Image) (*Mask, error) {
 			mask.Labels[i] = max(mask.Labels[i], uint8(label))
 		}
 	}
+	if image.IsColour && mergesColours(image, mask) {
+		return nil, errors.New("this mask tells its labels apart by colour; save it in grey, with the values 0, 1, 2 and so on")
+	}
 	return mask, nil
+}
+
+func mergesColours(image *Image, mask *Mask) bool {
+	var colours [256][3]float32
+	for i, label := range mask.Labels {
+		colour := [3]float32{image.Channels[0][i], image.Channels[1][i], image.Channels[2][i]}
+		if colours[label] != colour && colours[label] != [3]float32{} {
+			return true
+		}
+		colours[label] = colour
+	}
+	return false
 }
