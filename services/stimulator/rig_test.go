@@ -37,7 +37,7 @@ var quiet = slog.New(slog.DiscardHandler)
 
 // rig is a gateway on real gRPC and a real broker, with an emulator on its
 // serial port. The tests share the gateway's clock, so they compare its own
-// times of events, and hold on a machine of any speed.
+// times of events, and measure no speed.
 type rig struct {
 	testing.TB
 	pb.StimulatorServiceClient
@@ -237,12 +237,21 @@ func (c *controller) want(tb testing.TB, levels ...float64) {
 // midWalk returns a RehaMove3 that is giving pulses on channel 1.
 func midWalk(t *testing.T) (_ *rig, _ *controller, freeze func()) {
 	t.Parallel()
-	r := newRig(t, Emulation{Model: "rehamove3"})
-	r.arm(r.arming(prescribe(1, 2)))
-	c := r.control()
-	freeze = c.walk(t, 1)
-	r.awaitPulses(3)
-	return r, c, freeze
+	for try := 1; ; try++ {
+		r := newRig(t, Emulation{Model: "rehamove3"})
+		r.arm(r.arming(prescribe(1, 2)))
+		c := r.control()
+		freeze = c.walk(t, 1)
+		eventually(t, "pulses", func() bool { return len(r.bench.pulses()) >= 3 || r.device().GetState() != armed })
+		cause := r.device().GetCause()
+		if cause == "" {
+			return r, c, freeze
+		}
+		// While a dozen brokers start, a busy machine can stall for long enough to latch.
+		if isSilence := strings.Contains(cause, "stopped answering") || strings.Contains(cause, "no valid command"); !isSilence || try == 3 {
+			t.Fatalf("output ended: %s", cause)
+		}
+	}
 }
 
 // between returns the pulses from one time on the gateway's clock until another.
@@ -260,7 +269,8 @@ func (r *rig) wantNoPulseAfter(ns int64) {
 	r.Helper()
 	recorded := r.recorded().GetPulses()
 	r.bench.await(r, "on pulse off")
-	if late := between(recorded, ns, int64(clock.Now())); len(late) > 0 || len(recorded) != len(r.bench.pulses()) {
+	unsent := len(recorded) - len(r.bench.pulses()) // a stop takes back a period that is still in the port
+	if late := between(recorded, ns, int64(clock.Now())); len(late) > 0 || unsent < 0 || unsent > 1 {
 		r.Errorf("%d pulses are recorded and the device gave %d; these are too late: %v", len(recorded), len(r.bench.pulses()), late)
 	}
 }

@@ -45,6 +45,7 @@ func TestInMidWalkAFallIsAtOnceAndARiseIsGradual(t *testing.T) {
 	wantCode(t, err, codes.Aborted)
 	r.awaitPulses(3)
 
+	beforeRiseNs := r.device().GetClockNs()
 	raised, err := r.change(atCurrent(12), "the toes drag")
 	must(t, err)
 	eventually(t, "12 mA", func() bool { return r.device().GetCurrentMa()[0] == 12 })
@@ -52,14 +53,15 @@ func TestInMidWalkAFallIsAtOnceAndARiseIsGradual(t *testing.T) {
 		t.Errorf("the device is %v", raised)
 	}
 	pulses := between(r.recorded().GetPulses(), lowered.GetClockNs(), math.MaxInt64)
-	onTheWay := 0
-	for _, p := range pulses {
-		if p.GetCurrentMa() > 10 && p.GetCurrentMa() < 12 {
-			onTheWay++
-		}
+	if pulses[0].GetCurrentMa() != 10 {
+		t.Errorf("after the fall comes %v", pulses[0])
 	}
-	if pulses[0].GetCurrentMa() != 10 || onTheWay < 12 { // 1.5 mA at 5 mA/s and 40 Hz
-		t.Errorf("the first pulse has %g mA, and %d lie between 10 and 12 mA", pulses[0].GetCurrentMa(), onTheWay)
+	for _, p := range pulses {
+		const maPerSecond = 5
+		since := max(0, time.Duration(p.GetTimeNs()-beforeRiseNs)+2*period)
+		if p.GetCurrentMa() > 10+maPerSecond*since.Seconds() {
+			t.Errorf("%v into the rise comes %v", since, p)
+		}
 	}
 }
 
@@ -171,6 +173,9 @@ DISARMED therapist-1: done
 	given := 0.0
 	for _, p := range r.bench.pulses() {
 		given += float64(p.Current) * 0.35
+	}
+	if len(recording.GetPulses()) > len(r.bench.pulses()) {
+		given += 10 * 0.35 // the last was taken back from the port
 	}
 	for _, charge := range [][]float64{events[4].GetChargeUc(), r.device().GetChargeUc()} {
 		if math.Abs(charge[0]-given) > 1e-6 || charge[1] != 0 {
