@@ -9,6 +9,7 @@ import (
 	"fmt"
 	"log/slog"
 	"net"
+	"net/http"
 	"path/filepath"
 	"slices"
 	"sync"
@@ -20,6 +21,7 @@ import (
 	"google.golang.org/grpc/health/grpc_health_v1"
 	"google.golang.org/grpc/reflection"
 
+	"github.com/ambula-rehab/ambula/internal/auth"
 	"github.com/ambula-rehab/ambula/internal/bus"
 	"github.com/ambula-rehab/ambula/internal/telemetry"
 )
@@ -35,6 +37,7 @@ type Config struct {
 	NATSURL, NATSListen string
 	// Insecure allows listening beyond loopback, with no encryption or log-in.
 	Insecure bool
+	Guarded  bool
 	Log      *slog.Logger
 }
 
@@ -51,7 +54,11 @@ type Host struct {
 	// that no recording stands in a frame's way.
 	Live  *nats.Conn
 	Store jetstream.JetStream
+	// Token is this process's own, and Tokens knows everyone's.
+	Token  string
+	Tokens auth.Tokens
 
+	mux    *http.ServeMux
 	grpc   *grpc.Server
 	health *health.Server
 	ready  chan struct{}
@@ -63,7 +70,11 @@ type Host struct {
 
 // Start returns when every service is serving. They stop in the reverse order.
 func Start(cfg Config, services ...Service) (_ *Host, err error) {
-	h := &Host{DataDir: cfg.DataDir, Log: cfg.Log, grpc: newGRPCServer(), health: health.NewServer(), ready: make(chan struct{})}
+	h := &Host{DataDir: cfg.DataDir, Log: cfg.Log, mux: http.NewServeMux(), health: health.NewServer(), ready: make(chan struct{})}
+	h.grpc = grpc.NewServer(grpc.MaxRecvMsgSize(maxRequestBytes))
+	if cfg.Guarded {
+		h.grpc = grpc.NewServer(append(auth.Guard(h.identify), grpc.MaxRecvMsgSize(maxRequestBytes))...)
+	}
 	defer func() {
 		if err != nil {
 			_ = h.Close() // the first error is the one to mend
@@ -82,6 +93,9 @@ func Start(cfg Config, services ...Service) (_ *Host, err error) {
 	}
 	h.GRPCAddr, h.HTTPAddr = grpcListener.Addr().String(), httpListener.Addr().String()
 	if err := h.joinBus(cfg); err != nil {
+		return nil, err
+	}
+	if err := h.joinTokens(); err != nil {
 		return nil, err
 	}
 
@@ -111,6 +125,9 @@ func (h *Host) Serve(ctx context.Context, register func(grpc.ServiceRegistrar)) 
 	h.ready <- struct{}{}
 	<-ctx.Done()
 }
+
+// Handle adds routes to the HTTP server. A service calls it before it serves.
+func (h *Host) Handle(pattern string, handler http.Handler) { h.mux.Handle(pattern, handler) }
 
 // Close stops the services, then what they stand on. It is safe twice.
 func (h *Host) Close() error {

@@ -15,12 +15,10 @@ import (
 // maxRequestBytes lets the longest recorded walk through in one request.
 const maxRequestBytes = 96 << 20
 
-func newGRPCServer() *grpc.Server { return grpc.NewServer(grpc.MaxRecvMsgSize(maxRequestBytes)) }
-
 // Dial returns a client that connects when it is first used, and comes back
 // soon after its server does.
-func Dial(addr string) (*grpc.ClientConn, error) {
-	conn, err := grpc.NewClient(addr,
+func Dial(addr string, options ...grpc.DialOption) (*grpc.ClientConn, error) {
+	conn, err := grpc.NewClient(addr, append([]grpc.DialOption{
 		grpc.WithTransportCredentials(insecure.NewCredentials()),
 		grpc.WithNoProxy(),
 		grpc.WithDisableServiceConfig(),
@@ -28,7 +26,7 @@ func Dial(addr string) (*grpc.ClientConn, error) {
 			Backoff:           backoff.Config{BaseDelay: 50 * time.Millisecond, Multiplier: 1.6, Jitter: 0.2, MaxDelay: time.Second},
 			MinConnectTimeout: 2 * time.Second,
 		}),
-	)
+	}, options...)...)
 	if err != nil {
 		return nil, fmt.Errorf("%q is not a gRPC address (%w); use HOST:PORT", addr, err)
 	}
@@ -36,7 +34,7 @@ func Dial(addr string) (*grpc.ClientConn, error) {
 }
 
 func (h *Host) newHTTPServer() *http.Server {
-	mux := http.NewServeMux()
+	mux := h.mux
 	mux.Handle("GET /metrics", h.Metrics.Handler())
 	mux.HandleFunc("GET /healthz", func(w http.ResponseWriter, _ *http.Request) { _, _ = io.WriteString(w, "ok\n") })
 	mux.HandleFunc("GET /readyz", func(w http.ResponseWriter, _ *http.Request) {

@@ -26,6 +26,12 @@ const (
 	attachWithin = 5 * time.Second
 )
 
+// Errors that a conductor may want to tell from a fault.
+var (
+	ErrUnavailable = errors.New("not available")
+	ErrDisarmed    = errors.New("output stopped: the stimulator was disarmed")
+)
+
 // Services are the three services of the loop.
 type Services struct {
 	Acquisition pb.AcquisitionServiceClient
@@ -35,12 +41,18 @@ type Services struct {
 
 // Plan is all that a session needs.
 type Plan struct {
-	Session      bus.Session
+	Session bus.Session
+	// Source is nil for test bursts alone: the stimulator is then armed with a pause.
 	Source       *pb.Source
 	Origin       gait.Origin
 	Prescription stim.Prescription
-	DeviceID     string
-	NoPatient    bool
+	// DeviceID is empty for a walk that is only recorded.
+	DeviceID  string
+	NoPatient bool
+	// StimulatorAddr tells gpd of a gateway other than its own.
+	StimulatorAddr string
+	// IsSupervised makes stimulation ramp off unless gpd hears from a therapist.
+	IsSupervised bool
 	// Operator and Reason go into the stimulator's journal.
 	Operator, Reason string
 }
@@ -60,7 +72,7 @@ type Session struct {
 // Start arms the stimulator, lets gpd attach, and only then starts the source,
 // so that no frame is missed. On failure it leaves nothing running.
 func Start(ctx context.Context, services Services, plan Plan) (*Session, error) {
-	s := &Session{services: services, plan: plan}
+	s := Rejoin(services, plan)
 	ctx, cancel := context.WithTimeout(ctx, actWithin)
 	defer cancel()
 	if err := s.arm(ctx); err != nil {
@@ -68,6 +80,9 @@ func Start(ctx context.Context, services Services, plan Plan) (*Session, error) 
 			s.undo() // the gateway may have armed without our hearing of it
 		}
 		return nil, err
+	}
+	if plan.Source == nil {
+		return s, nil
 	}
 	if err := s.follow(ctx); err != nil {
 		s.undo()
@@ -81,26 +96,33 @@ func Start(ctx context.Context, services Services, plan Plan) (*Session, error) 
 	return s, nil
 }
 
+// Rejoin takes up a session that was started earlier, perhaps by another process.
+// Only the plan's ids and operator matter, and whether it has a source.
+func Rejoin(services Services, plan Plan) *Session { return &Session{services: services, plan: plan} }
+
 func (s *Session) id() string { return string(s.plan.Session) }
 
 func (s *Session) undo() { _, _ = s.End("the session could not start") } // Start's own error is the one to mend
 
 func (s *Session) arm(ctx context.Context) error {
 	before, err := s.device(ctx)
-	if err != nil {
+	if before == nil {
 		return err
 	}
 	armed, err := s.services.Stimulator.Arm(ctx, &pb.ArmRequest{
 		DeviceId: s.plan.DeviceID, Revision: before.GetRevision(), SessionId: s.id(), Prescription: wire.Prescription(s.plan.Prescription),
-		Origin: wire.Origin(s.plan.Origin), NoPatient: s.plan.NoPatient, Operator: s.plan.Operator, Reason: s.plan.Reason,
+		Origin: wire.Origin(s.plan.Origin), NoPatient: s.plan.NoPatient, Paused: s.plan.Source == nil, Operator: s.plan.Operator, Reason: s.plan.Reason,
 	})
 	s.Device = armed.GetDevice()
 	return explain("stimulator", err)
 }
 
 func (s *Session) follow(ctx context.Context) error {
-	_, err := s.services.Gpd.StartWalk(ctx, &pb.StartWalkRequest{SessionId: s.id(), Prescription: wire.Prescription(s.plan.Prescription), DeviceId: s.plan.DeviceID})
-	if err != nil {
+	_, err := s.services.Gpd.StartWalk(ctx, &pb.StartWalkRequest{
+		SessionId: s.id(), Prescription: wire.Prescription(s.plan.Prescription),
+		DeviceId: s.plan.DeviceID, StimulatorAddress: s.plan.StimulatorAddr, Supervised: s.plan.IsSupervised,
+	})
+	if err != nil || s.plan.DeviceID == "" {
 		return explain("gpd", err)
 	}
 	for deadline := time.Now().Add(attachWithin); time.Now().Before(deadline); time.Sleep(5 * time.Millisecond) {
@@ -117,7 +139,11 @@ func (s *Session) follow(ctx context.Context) error {
 	return errors.New("gpd does not reach the stimulator service; check the --stimulator address that gpd was started with")
 }
 
+// device returns nil for a session that has none.
 func (s *Session) device(ctx context.Context) (*pb.Device, error) {
+	if s.plan.DeviceID == "" {
+		return nil, nil
+	}
 	ctx, cancel := context.WithTimeout(ctx, askWithin)
 	defer cancel()
 	response, err := s.services.Stimulator.GetDevice(ctx, &pb.GetDeviceRequest{DeviceId: s.plan.DeviceID})
@@ -126,12 +152,14 @@ func (s *Session) device(ctx context.Context) (*pb.Device, error) {
 
 func (s *Session) outputEnded(d *pb.Device) error {
 	switch {
+	case d == nil:
+		return nil
 	case d.GetSessionId() != s.id():
 		return errors.New("output stopped: the stimulator service has restarted, or the device was armed for another session")
 	case d.GetState() == pb.DeviceState_DEVICE_STATE_LATCHED:
 		return fmt.Errorf("output stopped: %s", d.GetCause())
 	case d.GetState() != pb.DeviceState_DEVICE_STATE_ARMED:
-		return errors.New("output stopped: the stimulator was disarmed")
+		return ErrDisarmed
 	}
 	return nil
 }
@@ -149,7 +177,7 @@ func (s *Session) Status(ctx context.Context) (Status, error) {
 	if err == nil {
 		err = s.outputEnded(device)
 	}
-	if err != nil {
+	if err != nil || s.plan.Source == nil {
 		return Status{Device: device}, err
 	}
 	ctx, cancel := context.WithTimeout(ctx, askWithin)
@@ -188,6 +216,9 @@ func (s *Session) End(reason string) (Status, error) {
 	if s.disarmed.GetState() == pb.DeviceState_DEVICE_STATE_LATCHED {
 		err = s.outputEnded(s.disarmed)
 	}
+	if s.plan.Source == nil {
+		return Status{Device: s.disarmed}, err
+	}
 	ctx, cancel := context.WithTimeout(context.Background(), actWithin)
 	defer cancel()
 	source, sourceErr := s.services.Acquisition.StopAcquisition(ctx, &pb.StopAcquisitionRequest{SessionId: s.id()})
@@ -204,7 +235,7 @@ func explain(service string, err error) error {
 	case codes.OK:
 		return nil
 	case codes.Unavailable, codes.DeadlineExceeded, codes.Unimplemented:
-		return fmt.Errorf("the %s service is not available (%s); check that it runs, and its address", service, s.Message())
+		return fmt.Errorf("the %s service is %w (%s); check that it runs, and its address", service, ErrUnavailable, s.Message())
 	default:
 		return errors.New(s.Message())
 	}

@@ -21,7 +21,7 @@ type Config struct {
 
 // Run serves until ctx ends, and then ends every walk, which latches its stimulator.
 func (c Config) Run(ctx context.Context, h *host.Host) error {
-	gateway, err := host.Dial(cmp.Or(c.StimulatorAddr, h.GRPCAddr))
+	gateway, err := h.Dial(cmp.Or(c.StimulatorAddr, h.GRPCAddr))
 	if err != nil {
 		return err
 	}

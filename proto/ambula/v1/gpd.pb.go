@@ -40,9 +40,13 @@ type Walk struct {
 	Notices []*Notice `protobuf:"bytes,7,rep,name=notices,proto3" json:"notices,omitempty"`
 	// The detection settings with what has been learned so far. In the patient's
 	// next prescription, they make that walk right from its first step.
-	Detection     *Detection `protobuf:"bytes,8,opt,name=detection,proto3" json:"detection,omitempty"`
-	unknownFields protoimpl.UnknownFields
-	sizeCache     protoimpl.SizeCache
+	Detection *Detection `protobuf:"bytes,8,opt,name=detection,proto3" json:"detection,omitempty"`
+	// Nobody has supervised it for a while, so every level is 0 until it is resumed.
+	Unsupervised bool `protobuf:"varint,9,opt,name=unsupervised,proto3" json:"unsupervised,omitempty"`
+	// How long ago it was last supervised, in milliseconds; 0 if it needs no supervision.
+	SupervisedAgoMs float64 `protobuf:"fixed64,10,opt,name=supervised_ago_ms,json=supervisedAgoMs,proto3" json:"supervised_ago_ms,omitempty"`
+	unknownFields   protoimpl.UnknownFields
+	sizeCache       protoimpl.SizeCache
 }
 
 func (x *Walk) Reset() {
@@ -131,6 +135,20 @@ func (x *Walk) GetDetection() *Detection {
 	return nil
 }
 
+func (x *Walk) GetUnsupervised() bool {
+	if x != nil {
+		return x.Unsupervised
+	}
+	return false
+}
+
+func (x *Walk) GetSupervisedAgoMs() float64 {
+	if x != nil {
+		return x.SupervisedAgoMs
+	}
+	return 0
+}
+
 // The state of one leg.
 type LegState struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -205,9 +223,14 @@ type StartWalkRequest struct {
 	Prescription *Prescription `protobuf:"bytes,2,opt,name=prescription,proto3" json:"prescription,omitempty"`
 	// The stimulator to command whenever it is armed for this session. Empty
 	// means events only.
-	DeviceId      string `protobuf:"bytes,3,opt,name=device_id,json=deviceId,proto3" json:"device_id,omitempty"`
-	unknownFields protoimpl.UnknownFields
-	sizeCache     protoimpl.SizeCache
+	DeviceId string `protobuf:"bytes,3,opt,name=device_id,json=deviceId,proto3" json:"device_id,omitempty"`
+	// After 5 s without a call to Supervise, every level falls to 0, with the
+	// prescription's ramps.
+	Supervised bool `protobuf:"varint,4,opt,name=supervised,proto3" json:"supervised,omitempty"`
+	// The gRPC address of the stimulator's gateway, if it is not the one that gpd was started with.
+	StimulatorAddress string `protobuf:"bytes,5,opt,name=stimulator_address,json=stimulatorAddress,proto3" json:"stimulator_address,omitempty"`
+	unknownFields     protoimpl.UnknownFields
+	sizeCache         protoimpl.SizeCache
 }
 
 func (x *StartWalkRequest) Reset() {
@@ -257,6 +280,20 @@ func (x *StartWalkRequest) GetPrescription() *Prescription {
 func (x *StartWalkRequest) GetDeviceId() string {
 	if x != nil {
 		return x.DeviceId
+	}
+	return ""
+}
+
+func (x *StartWalkRequest) GetSupervised() bool {
+	if x != nil {
+		return x.Supervised
+	}
+	return false
+}
+
+func (x *StartWalkRequest) GetStimulatorAddress() string {
+	if x != nil {
+		return x.StimulatorAddress
 	}
 	return ""
 }
@@ -583,11 +620,103 @@ func (x *StopWalkResponse) GetWalk() *Walk {
 	return nil
 }
 
+// Says that someone is at the controls.
+type SuperviseRequest struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// The session.
+	SessionId string `protobuf:"bytes,1,opt,name=session_id,json=sessionId,proto3" json:"session_id,omitempty"`
+	// Lets an unsupervised walk stimulate again, from the next push-off.
+	Resume        bool `protobuf:"varint,2,opt,name=resume,proto3" json:"resume,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *SuperviseRequest) Reset() {
+	*x = SuperviseRequest{}
+	mi := &file_ambula_v1_gpd_proto_msgTypes[10]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *SuperviseRequest) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*SuperviseRequest) ProtoMessage() {}
+
+func (x *SuperviseRequest) ProtoReflect() protoreflect.Message {
+	mi := &file_ambula_v1_gpd_proto_msgTypes[10]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use SuperviseRequest.ProtoReflect.Descriptor instead.
+func (*SuperviseRequest) Descriptor() ([]byte, []int) {
+	return file_ambula_v1_gpd_proto_rawDescGZIP(), []int{10}
+}
+
+func (x *SuperviseRequest) GetSessionId() string {
+	if x != nil {
+		return x.SessionId
+	}
+	return ""
+}
+
+func (x *SuperviseRequest) GetResume() bool {
+	if x != nil {
+		return x.Resume
+	}
+	return false
+}
+
+// The supervisor was heard.
+type SuperviseResponse struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *SuperviseResponse) Reset() {
+	*x = SuperviseResponse{}
+	mi := &file_ambula_v1_gpd_proto_msgTypes[11]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *SuperviseResponse) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*SuperviseResponse) ProtoMessage() {}
+
+func (x *SuperviseResponse) ProtoReflect() protoreflect.Message {
+	mi := &file_ambula_v1_gpd_proto_msgTypes[11]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use SuperviseResponse.ProtoReflect.Descriptor instead.
+func (*SuperviseResponse) Descriptor() ([]byte, []int) {
+	return file_ambula_v1_gpd_proto_rawDescGZIP(), []int{11}
+}
+
 var File_ambula_v1_gpd_proto protoreflect.FileDescriptor
 
 const file_ambula_v1_gpd_proto_rawDesc = "" +
 	"\n" +
-	"\x13ambula/v1/gpd.proto\x12\tambula.v1\x1a\x14ambula/v1/gait.proto\x1a\x1cambula/v1/prescription.proto\x1a\x19ambula/v1/recording.proto\"\xad\x02\n" +
+	"\x13ambula/v1/gpd.proto\x12\tambula.v1\x1a\x14ambula/v1/gait.proto\x1a\x1cambula/v1/prescription.proto\x1a\x19ambula/v1/recording.proto\"\xfd\x02\n" +
 	"\x04Walk\x12\x1d\n" +
 	"\n" +
 	"session_id\x18\x01 \x01(\tR\tsessionId\x12'\n" +
@@ -598,16 +727,23 @@ const file_ambula_v1_gpd_proto_rawDesc = "" +
 	"framesLost\x12 \n" +
 	"\vcontrolling\x18\x06 \x01(\bR\vcontrolling\x12+\n" +
 	"\anotices\x18\a \x03(\v2\x11.ambula.v1.NoticeR\anotices\x122\n" +
-	"\tdetection\x18\b \x01(\v2\x14.ambula.v1.DetectionR\tdetection\"q\n" +
+	"\tdetection\x18\b \x01(\v2\x14.ambula.v1.DetectionR\tdetection\x12\"\n" +
+	"\funsupervised\x18\t \x01(\bR\funsupervised\x12*\n" +
+	"\x11supervised_ago_ms\x18\n" +
+	" \x01(\x01R\x0fsupervisedAgoMs\"q\n" +
 	"\bLegState\x12#\n" +
 	"\x04side\x18\x01 \x01(\x0e2\x0f.ambula.v1.SideR\x04side\x12&\n" +
 	"\x05phase\x18\x02 \x01(\x0e2\x10.ambula.v1.PhaseR\x05phase\x12\x18\n" +
-	"\astrides\x18\x03 \x01(\x04R\astrides\"\x8b\x01\n" +
+	"\astrides\x18\x03 \x01(\x04R\astrides\"\xda\x01\n" +
 	"\x10StartWalkRequest\x12\x1d\n" +
 	"\n" +
 	"session_id\x18\x01 \x01(\tR\tsessionId\x12;\n" +
 	"\fprescription\x18\x02 \x01(\v2\x17.ambula.v1.PrescriptionR\fprescription\x12\x1b\n" +
-	"\tdevice_id\x18\x03 \x01(\tR\bdeviceId\"8\n" +
+	"\tdevice_id\x18\x03 \x01(\tR\bdeviceId\x12\x1e\n" +
+	"\n" +
+	"supervised\x18\x04 \x01(\bR\n" +
+	"supervised\x12-\n" +
+	"\x12stimulator_address\x18\x05 \x01(\tR\x11stimulatorAddress\"8\n" +
 	"\x11StartWalkResponse\x12#\n" +
 	"\x04walk\x18\x01 \x01(\v2\x0f.ambula.v1.WalkR\x04walk\"/\n" +
 	"\x0eGetWalkRequest\x12\x1d\n" +
@@ -624,12 +760,18 @@ const file_ambula_v1_gpd_proto_rawDesc = "" +
 	"\n" +
 	"session_id\x18\x01 \x01(\tR\tsessionId\"7\n" +
 	"\x10StopWalkResponse\x12#\n" +
-	"\x04walk\x18\x01 \x01(\v2\x0f.ambula.v1.WalkR\x04walk2\xaf\x02\n" +
+	"\x04walk\x18\x01 \x01(\v2\x0f.ambula.v1.WalkR\x04walk\"I\n" +
+	"\x10SuperviseRequest\x12\x1d\n" +
+	"\n" +
+	"session_id\x18\x01 \x01(\tR\tsessionId\x12\x16\n" +
+	"\x06resume\x18\x02 \x01(\bR\x06resume\"\x13\n" +
+	"\x11SuperviseResponse2\xf7\x02\n" +
 	"\n" +
 	"GpdService\x12F\n" +
 	"\tStartWalk\x12\x1b.ambula.v1.StartWalkRequest\x1a\x1c.ambula.v1.StartWalkResponse\x12@\n" +
 	"\aGetWalk\x12\x19.ambula.v1.GetWalkRequest\x1a\x1a.ambula.v1.GetWalkResponse\x12R\n" +
-	"\rChangePattern\x12\x1f.ambula.v1.ChangePatternRequest\x1a .ambula.v1.ChangePatternResponse\x12C\n" +
+	"\rChangePattern\x12\x1f.ambula.v1.ChangePatternRequest\x1a .ambula.v1.ChangePatternResponse\x12F\n" +
+	"\tSupervise\x12\x1b.ambula.v1.SuperviseRequest\x1a\x1c.ambula.v1.SuperviseResponse\x12C\n" +
 	"\bStopWalk\x12\x1a.ambula.v1.StopWalkRequest\x1a\x1b.ambula.v1.StopWalkResponseB9Z7github.com/ambula-rehab/ambula/proto/ambula/v1;ambulav1b\x06proto3"
 
 var (
@@ -644,7 +786,7 @@ func file_ambula_v1_gpd_proto_rawDescGZIP() []byte {
 	return file_ambula_v1_gpd_proto_rawDescData
 }
 
-var file_ambula_v1_gpd_proto_msgTypes = make([]protoimpl.MessageInfo, 10)
+var file_ambula_v1_gpd_proto_msgTypes = make([]protoimpl.MessageInfo, 12)
 var file_ambula_v1_gpd_proto_goTypes = []any{
 	(*Walk)(nil),                  // 0: ambula.v1.Walk
 	(*LegState)(nil),              // 1: ambula.v1.LegState
@@ -656,34 +798,38 @@ var file_ambula_v1_gpd_proto_goTypes = []any{
 	(*ChangePatternResponse)(nil), // 7: ambula.v1.ChangePatternResponse
 	(*StopWalkRequest)(nil),       // 8: ambula.v1.StopWalkRequest
 	(*StopWalkResponse)(nil),      // 9: ambula.v1.StopWalkResponse
-	(*Notice)(nil),                // 10: ambula.v1.Notice
-	(*Detection)(nil),             // 11: ambula.v1.Detection
-	(Side)(0),                     // 12: ambula.v1.Side
-	(Phase)(0),                    // 13: ambula.v1.Phase
-	(*Prescription)(nil),          // 14: ambula.v1.Prescription
-	(*Burst)(nil),                 // 15: ambula.v1.Burst
+	(*SuperviseRequest)(nil),      // 10: ambula.v1.SuperviseRequest
+	(*SuperviseResponse)(nil),     // 11: ambula.v1.SuperviseResponse
+	(*Notice)(nil),                // 12: ambula.v1.Notice
+	(*Detection)(nil),             // 13: ambula.v1.Detection
+	(Side)(0),                     // 14: ambula.v1.Side
+	(Phase)(0),                    // 15: ambula.v1.Phase
+	(*Prescription)(nil),          // 16: ambula.v1.Prescription
+	(*Burst)(nil),                 // 17: ambula.v1.Burst
 }
 var file_ambula_v1_gpd_proto_depIdxs = []int32{
 	1,  // 0: ambula.v1.Walk.legs:type_name -> ambula.v1.LegState
-	10, // 1: ambula.v1.Walk.notices:type_name -> ambula.v1.Notice
-	11, // 2: ambula.v1.Walk.detection:type_name -> ambula.v1.Detection
-	12, // 3: ambula.v1.LegState.side:type_name -> ambula.v1.Side
-	13, // 4: ambula.v1.LegState.phase:type_name -> ambula.v1.Phase
-	14, // 5: ambula.v1.StartWalkRequest.prescription:type_name -> ambula.v1.Prescription
+	12, // 1: ambula.v1.Walk.notices:type_name -> ambula.v1.Notice
+	13, // 2: ambula.v1.Walk.detection:type_name -> ambula.v1.Detection
+	14, // 3: ambula.v1.LegState.side:type_name -> ambula.v1.Side
+	15, // 4: ambula.v1.LegState.phase:type_name -> ambula.v1.Phase
+	16, // 5: ambula.v1.StartWalkRequest.prescription:type_name -> ambula.v1.Prescription
 	0,  // 6: ambula.v1.StartWalkResponse.walk:type_name -> ambula.v1.Walk
 	0,  // 7: ambula.v1.GetWalkResponse.walk:type_name -> ambula.v1.Walk
-	15, // 8: ambula.v1.ChangePatternRequest.pattern:type_name -> ambula.v1.Burst
+	17, // 8: ambula.v1.ChangePatternRequest.pattern:type_name -> ambula.v1.Burst
 	0,  // 9: ambula.v1.StopWalkResponse.walk:type_name -> ambula.v1.Walk
 	2,  // 10: ambula.v1.GpdService.StartWalk:input_type -> ambula.v1.StartWalkRequest
 	4,  // 11: ambula.v1.GpdService.GetWalk:input_type -> ambula.v1.GetWalkRequest
 	6,  // 12: ambula.v1.GpdService.ChangePattern:input_type -> ambula.v1.ChangePatternRequest
-	8,  // 13: ambula.v1.GpdService.StopWalk:input_type -> ambula.v1.StopWalkRequest
-	3,  // 14: ambula.v1.GpdService.StartWalk:output_type -> ambula.v1.StartWalkResponse
-	5,  // 15: ambula.v1.GpdService.GetWalk:output_type -> ambula.v1.GetWalkResponse
-	7,  // 16: ambula.v1.GpdService.ChangePattern:output_type -> ambula.v1.ChangePatternResponse
-	9,  // 17: ambula.v1.GpdService.StopWalk:output_type -> ambula.v1.StopWalkResponse
-	14, // [14:18] is the sub-list for method output_type
-	10, // [10:14] is the sub-list for method input_type
+	10, // 13: ambula.v1.GpdService.Supervise:input_type -> ambula.v1.SuperviseRequest
+	8,  // 14: ambula.v1.GpdService.StopWalk:input_type -> ambula.v1.StopWalkRequest
+	3,  // 15: ambula.v1.GpdService.StartWalk:output_type -> ambula.v1.StartWalkResponse
+	5,  // 16: ambula.v1.GpdService.GetWalk:output_type -> ambula.v1.GetWalkResponse
+	7,  // 17: ambula.v1.GpdService.ChangePattern:output_type -> ambula.v1.ChangePatternResponse
+	11, // 18: ambula.v1.GpdService.Supervise:output_type -> ambula.v1.SuperviseResponse
+	9,  // 19: ambula.v1.GpdService.StopWalk:output_type -> ambula.v1.StopWalkResponse
+	15, // [15:20] is the sub-list for method output_type
+	10, // [10:15] is the sub-list for method input_type
 	10, // [10:10] is the sub-list for extension type_name
 	10, // [10:10] is the sub-list for extension extendee
 	0,  // [0:10] is the sub-list for field type_name
@@ -703,7 +849,7 @@ func file_ambula_v1_gpd_proto_init() {
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_ambula_v1_gpd_proto_rawDesc), len(file_ambula_v1_gpd_proto_rawDesc)),
 			NumEnums:      0,
-			NumMessages:   10,
+			NumMessages:   12,
 			NumExtensions: 0,
 			NumServices:   1,
 		},

@@ -22,6 +22,7 @@ const (
 	GpdService_StartWalk_FullMethodName     = "/ambula.v1.GpdService/StartWalk"
 	GpdService_GetWalk_FullMethodName       = "/ambula.v1.GpdService/GetWalk"
 	GpdService_ChangePattern_FullMethodName = "/ambula.v1.GpdService/ChangePattern"
+	GpdService_Supervise_FullMethodName     = "/ambula.v1.GpdService/Supervise"
 	GpdService_StopWalk_FullMethodName      = "/ambula.v1.GpdService/StopWalk"
 )
 
@@ -38,6 +39,8 @@ type GpdServiceClient interface {
 	GetWalk(ctx context.Context, in *GetWalkRequest, opts ...grpc.CallOption) (*GetWalkResponse, error)
 	// Replaces the pattern. Stimulation pauses until the next push-off.
 	ChangePattern(ctx context.Context, in *ChangePatternRequest, opts ...grpc.CallOption) (*ChangePatternResponse, error)
+	// Says that someone is at the controls of a walk that was started as supervised.
+	Supervise(ctx context.Context, in *SuperviseRequest, opts ...grpc.CallOption) (*SuperviseResponse, error)
 	// Ends the walk, and waits a few seconds for its events to be stored. Disarm
 	// first: a device whose controller leaves is latched.
 	StopWalk(ctx context.Context, in *StopWalkRequest, opts ...grpc.CallOption) (*StopWalkResponse, error)
@@ -81,6 +84,16 @@ func (c *gpdServiceClient) ChangePattern(ctx context.Context, in *ChangePatternR
 	return out, nil
 }
 
+func (c *gpdServiceClient) Supervise(ctx context.Context, in *SuperviseRequest, opts ...grpc.CallOption) (*SuperviseResponse, error) {
+	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
+	out := new(SuperviseResponse)
+	err := c.cc.Invoke(ctx, GpdService_Supervise_FullMethodName, in, out, cOpts...)
+	if err != nil {
+		return nil, err
+	}
+	return out, nil
+}
+
 func (c *gpdServiceClient) StopWalk(ctx context.Context, in *StopWalkRequest, opts ...grpc.CallOption) (*StopWalkResponse, error) {
 	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
 	out := new(StopWalkResponse)
@@ -104,6 +117,8 @@ type GpdServiceServer interface {
 	GetWalk(context.Context, *GetWalkRequest) (*GetWalkResponse, error)
 	// Replaces the pattern. Stimulation pauses until the next push-off.
 	ChangePattern(context.Context, *ChangePatternRequest) (*ChangePatternResponse, error)
+	// Says that someone is at the controls of a walk that was started as supervised.
+	Supervise(context.Context, *SuperviseRequest) (*SuperviseResponse, error)
 	// Ends the walk, and waits a few seconds for its events to be stored. Disarm
 	// first: a device whose controller leaves is latched.
 	StopWalk(context.Context, *StopWalkRequest) (*StopWalkResponse, error)
@@ -125,6 +140,9 @@ func (UnimplementedGpdServiceServer) GetWalk(context.Context, *GetWalkRequest) (
 }
 func (UnimplementedGpdServiceServer) ChangePattern(context.Context, *ChangePatternRequest) (*ChangePatternResponse, error) {
 	return nil, status.Error(codes.Unimplemented, "method ChangePattern not implemented")
+}
+func (UnimplementedGpdServiceServer) Supervise(context.Context, *SuperviseRequest) (*SuperviseResponse, error) {
+	return nil, status.Error(codes.Unimplemented, "method Supervise not implemented")
 }
 func (UnimplementedGpdServiceServer) StopWalk(context.Context, *StopWalkRequest) (*StopWalkResponse, error) {
 	return nil, status.Error(codes.Unimplemented, "method StopWalk not implemented")
@@ -204,6 +222,24 @@ func _GpdService_ChangePattern_Handler(srv interface{}, ctx context.Context, dec
 	return interceptor(ctx, in, info, handler)
 }
 
+func _GpdService_Supervise_Handler(srv interface{}, ctx context.Context, dec func(interface{}) error, interceptor grpc.UnaryServerInterceptor) (interface{}, error) {
+	in := new(SuperviseRequest)
+	if err := dec(in); err != nil {
+		return nil, err
+	}
+	if interceptor == nil {
+		return srv.(GpdServiceServer).Supervise(ctx, in)
+	}
+	info := &grpc.UnaryServerInfo{
+		Server:     srv,
+		FullMethod: GpdService_Supervise_FullMethodName,
+	}
+	handler := func(ctx context.Context, req interface{}) (interface{}, error) {
+		return srv.(GpdServiceServer).Supervise(ctx, req.(*SuperviseRequest))
+	}
+	return interceptor(ctx, in, info, handler)
+}
+
 func _GpdService_StopWalk_Handler(srv interface{}, ctx context.Context, dec func(interface{}) error, interceptor grpc.UnaryServerInterceptor) (interface{}, error) {
 	in := new(StopWalkRequest)
 	if err := dec(in); err != nil {
@@ -240,6 +276,10 @@ var GpdService_ServiceDesc = grpc.ServiceDesc{
 		{
 			MethodName: "ChangePattern",
 			Handler:    _GpdService_ChangePattern_Handler,
+		},
+		{
+			MethodName: "Supervise",
+			Handler:    _GpdService_Supervise_Handler,
 		},
 		{
 			MethodName: "StopWalk",

@@ -64,6 +64,7 @@ type Follower struct {
 	origin   gait.Origin
 	// sensorOffset turns the local time into the sensor's.
 	sensorOffset time.Duration
+	supervision  supervision
 }
 
 type leg struct {

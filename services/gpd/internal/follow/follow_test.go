@@ -179,3 +179,28 @@ func TestFollowingDoesNotAllocate(t *testing.T) {
 		t.Errorf("%v allocations a second of walking", n)
 	}
 }
+
+func TestAnUnsupervisedWalkStaysOffUntilItIsResumed(t *testing.T) {
+	r := newRig(t)
+	r.Require(localStart)
+	r.play(4*time.Second, 0)
+	r.Supervise(localStart+4*time.Second, false)
+	r.play(6*time.Second, 0)
+	if !r.play(9*time.Second, 0) {
+		t.Error("off while supervised")
+	}
+	if r.play(12*time.Second, 0) {
+		t.Error("on with nobody at the controls")
+	}
+	if w := r.Wish(localStart + 12*time.Second); w.IsBlind {
+		t.Error("the output is cut, where it should ramp")
+	}
+	r.Supervise(localStart+12*time.Second, false)
+	if r.play(15*time.Second, 0) {
+		t.Error("a page that came back resumed by itself")
+	}
+	r.Supervise(localStart+15*time.Second, true)
+	if !r.play(18*time.Second, 0) {
+		t.Error("off after it was resumed")
+	}
+}

@@ -20,6 +20,7 @@ type Wish struct {
 // Wish returns what is wanted now.
 func (f *Follower) Wish(now time.Duration) Wish {
 	f.noticeSilence(now)
+	f.noticeAbsence(now)
 	w := Wish{Levels: f.Levels(), Origin: f.origin, IsBlind: true}
 	for i := range f.legs {
 		w.IsBlind = w.IsBlind && f.legs[i].state != followed

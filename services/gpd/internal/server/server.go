@@ -10,10 +10,12 @@ import (
 
 	"github.com/nats-io/nats.go"
 	"github.com/nats-io/nats.go/jetstream"
+	"google.golang.org/grpc"
 	"google.golang.org/grpc/codes"
 	"google.golang.org/grpc/status"
 
 	"github.com/ambula-rehab/ambula/internal/bus"
+	"github.com/ambula-rehab/ambula/internal/clock"
 	"github.com/ambula-rehab/ambula/internal/host"
 	"github.com/ambula-rehab/ambula/internal/record"
 	"github.com/ambula-rehab/ambula/internal/wire"
@@ -38,6 +40,7 @@ type Server struct {
 
 	mu       sync.Mutex // guards the fields below
 	walks    map[bus.Session]*walk
+	gateways map[string]*grpc.ClientConn // by address
 	isClosed bool
 }
 
@@ -47,7 +50,7 @@ func New(ctx context.Context, h *host.Host, recorder *record.Recorder, gateway p
 	if err != nil {
 		return nil, fmt.Errorf("cannot open the walks' leases on NATS: %w", err)
 	}
-	return &Server{host: h, recorder: recorder, leases: leases, gateway: gateway, metrics: newMetrics(h.Metrics), walks: map[bus.Session]*walk{}}, nil
+	return &Server{host: h, recorder: recorder, leases: leases, gateway: gateway, metrics: newMetrics(h.Metrics), walks: map[bus.Session]*walk{}, gateways: map[string]*grpc.ClientConn{}}, nil
 }
 
 // Close ends every walk, and returns when their events are on disk.
@@ -59,6 +62,25 @@ func (s *Server) Close() {
 	}
 	s.mu.Unlock()
 	s.walking.Wait()
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	for _, conn := range s.gateways {
+		conn.Close()
+	}
+}
+
+// gatewayAt returns a client of a bedside machine's gateway. Its walks share one connection.
+func (s *Server) gatewayAt(addr string) (pb.StimulatorServiceClient, error) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if s.gateways[addr] == nil {
+		conn, err := s.host.Dial(addr)
+		if err != nil {
+			return nil, err
+		}
+		s.gateways[addr] = conn
+	}
+	return pb.NewStimulatorServiceClient(s.gateways[addr]), nil
 }
 
 // StartWalk implements the API.
@@ -75,6 +97,14 @@ func (s *Server) StartWalk(ctx context.Context, r *pb.StartWalkRequest) (*pb.Sta
 	}
 	if w.follower, err = follow.New(wire.ToPrescription(r.GetPrescription()), w.notify); err != nil {
 		return nil, status.Error(codes.InvalidArgument, err.Error())
+	}
+	if addr := r.GetStimulatorAddress(); addr != "" {
+		if w.link.gateway, err = s.gatewayAt(addr); err != nil {
+			return nil, status.Error(codes.InvalidArgument, err.Error())
+		}
+	}
+	if r.GetSupervised() {
+		w.follower.Require(clock.Now())
 	}
 	if err := w.open(ctx, s); errors.Is(err, errOwned) {
 		return nil, status.Errorf(codes.AlreadyExists, "session %s is being followed already; stop that walk, or wait %v if its gpd has died", session, leaseTTL)
@@ -147,6 +177,18 @@ func (s *Server) ChangePattern(_ context.Context, r *pb.ChangePatternRequest) (*
 		return nil, status.Error(codes.InvalidArgument, err.Error())
 	}
 	return &pb.ChangePatternResponse{}, nil
+}
+
+// Supervise implements the API.
+func (s *Server) Supervise(_ context.Context, r *pb.SuperviseRequest) (*pb.SuperviseResponse, error) {
+	w, err := s.walk(r.GetSessionId())
+	if err != nil {
+		return nil, err
+	}
+	w.mu.Lock()
+	defer w.mu.Unlock()
+	w.follower.Supervise(clock.Now(), r.GetResume())
+	return &pb.SuperviseResponse{}, nil
 }
 
 // StopWalk implements the API.

@@ -10,6 +10,7 @@ import (
 	"github.com/nats-io/nats.go"
 
 	"github.com/ambula-rehab/ambula/internal/bus"
+	"github.com/ambula-rehab/ambula/internal/clock"
 	"github.com/ambula-rehab/ambula/internal/gait"
 	"github.com/ambula-rehab/ambula/internal/record"
 	"github.com/ambula-rehab/ambula/internal/stim"
@@ -98,6 +99,8 @@ func (w *walk) describe() *pb.Walk {
 		Frames: w.follower.Frames, FramesStale: w.follower.Stale, FramesLost: w.follower.Lost,
 		Detection: wire.Prescription(stim.Prescription{Detection: w.follower.Detection()}).GetDetection(),
 	}
+	hasLapsed, ago := w.follower.Supervision(clock.Now())
+	m.Unsupervised, m.SupervisedAgoMs = hasLapsed, ago.Seconds()*1000
 	for _, leg := range w.follower.States() {
 		m.Legs = append(m.Legs, &pb.LegState{Side: wire.Side(leg.Side), Phase: wire.Phase(leg.Phase), Strides: leg.Strides})
 	}
