@@ -42,3 +42,6 @@ func (s Session) Clock() string { return "ambula.v1.clock." + string(s) }
 func (s Session) Record(service, track string) string {
 	return "ambula.v1.record." + string(s) + "." + service + "." + track
 }
+
+// Live matches all of the session's live subjects.
+func (s Session) Live() string { return "ambula.v1.live." + string(s) + ".*" }

@@ -93,3 +93,6 @@ func (h *Host) joinTokens() (err error) {
 }
 
 func (h *Host) identify(ctx context.Context) (auth.Caller, bool) { return h.Tokens.Identify(ctx) }
+
+// DialForOthers returns a client that has no rights of its own, to pass on others' calls with their tokens.
+func (h *Host) DialForOthers(addr string) (*grpc.ClientConn, error) { return Dial(addr) }
