@@ -1,7 +1,6 @@
 package input
 
 import (
-	"errors"
 	"fmt"
 	"io/fs"
 	"os"
@@ -77,7 +76,7 @@ func (name missingError) Error() string {
 	return fmt.Sprintf("its companion file %s is missing; put it in the same folder", signal.Shorten(string(name)))
 }
 
-func (missingError) Is(target error) bool { return errors.Is(fs.ErrNotExist, target) }
+func (missingError) Unwrap() error { return fs.ErrNotExist }
 
 // SplitName returns a file's base name without its extension, and the
 // extension in lower case. A last ".gz" is left out of both.

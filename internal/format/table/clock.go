@@ -10,13 +10,14 @@ import (
 
 const secondsPerDay = 24 * 60 * 60
 
-var clockTime = regexp.MustCompile(`(?i)^(?:(?P<date>\d{1,4}[-/.]\d{1,2}[-/.]\d{1,4})[T_, ]+)?` +
+var clockTime = regexp.MustCompile(`(?i)^(?:(?P<date>\d{1,4}[-/.]\d{1,2}[-/.]\d{1,4}|\d{1,2}[- ][a-z]{3,9}[- ]\d{2,4}|[a-z]{3,9} \d{1,2},? \d{4})[T_, ]+)?` +
 	`(?:(?P<hour>\d{1,3}):)?(?P<minute>\d{1,2}):(?P<second>[0-6]?\d(?:[.,]\d+)?)` +
 	` ?(?P<half>[AP]M)? ?(?:Z|UTC|(?P<zone>[-+]\d\d):?(?P<zoneMinute>\d\d)?)?$`)
 
 var (
-	dateLayouts    = []string{"2006-1-2", "2-1-2006", "1-2-2006", "2-1-06", "1-2-06"}
-	dateSeparators = strings.NewReplacer("/", "-", ".", "-")
+	fullYearLayouts = []string{"2006-1-2", "2-1-2006", "1-2-2006", "2-Jan-2006", "2-January-2006", "Jan-2-2006", "January-2-2006"}
+	dateLayouts     = append(fullYearLayouts, "2-1-06", "1-2-06", "2-Jan-06")
+	dateSeparators  = strings.NewReplacer("/", "-", ".", "-", ", ", "-", " ", "-")
 )
 
 // TimeKeys are the usual names of a time column, best first. One that is named
@@ -60,7 +61,7 @@ func (r *Reader) Clock(c Column) (*Clock, error) {
 // whose day and month cannot be mistaken, or else the zero time.
 func (c *Clock) Midnight() time.Time {
 	var day time.Time
-	for _, layout := range dateLayouts[:3] {
+	for _, layout := range fullYearLayouts {
 		if parsed, err := time.Parse(layout, dateSeparators.Replace(c.firstDate)); err == nil && day.IsZero() {
 			day = parsed
 		} else if err == nil && !parsed.Equal(day) {

@@ -19,6 +19,8 @@ var tables = []struct {
 	want, warning string
 }{
 	{content: "Time (ms);Knee [°]\n10;1,5\n20;\n30;2,5\n", want: "Knee [°] [deg] 100@0.01: 1.5 NaN 2.5"},
+	{content: "Time,a b\n31-Mar-2026 23:59:59.5,1\n01-Apr-2026 00:00:00.0,2\n", want: "a b [] 2@86399.5: 1 2"},
+	{content: "Time,a b\n\"March 1, 2026 9:30:00 AM\",1\n\"March 1, 2026 9:30:01 AM\",2\n", want: "a b [] 1@34200: 1 2"},
 	{content: "rr_ms\n812\n790\n", want: "rr_ms [ms] 0@0: 812 790"},
 	{content: "emg\n1\n2\n", options: signalfile.Options{RateHz: 2000}, want: "emg [] 2000@0: 1 2"},
 	{content: "time,a\n0,1\n10,2\n", want: "time [] 0@0: 0 10\na [] 0@0: 1 2", warning: "--column time=time:ms"},

@@ -75,6 +75,9 @@ func TestOneInsoleReadsAllZeros(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
+	if !strings.Contains(fmt.Sprint(w.Warnings), "right foot's readings never change") {
+		t.Errorf("the warnings are %q", w.Warnings)
+	}
 	left, right := strides(t, w.Frames, gait.Left), strides(t, w.Frames, gait.Right)
 	if len(left) < 9 || (gait.MedianStrideTime(left)-1200*time.Millisecond).Abs() > 10*time.Millisecond || len(right) > 0 {
 		t.Errorf("%d left strides of %v, and %d right ones", len(left), gait.MedianStrideTime(left), len(right))

@@ -1,6 +1,8 @@
 package walk
 
 import (
+	"cmp"
+	"fmt"
 	"maps"
 	"slices"
 	"strings"
@@ -20,7 +22,7 @@ func ReadFile(path string, o Options) (Walk, error) {
 	if err != nil {
 		return Walk{}, input.Named(path, err)
 	}
-	w = w.oriented(reversed)
+	w = w.oriented(reversed).withDeadFootNamed()
 	for i, warning := range w.Warnings {
 		w.Warnings[i] = path + ": " + warning
 	}
@@ -126,6 +128,30 @@ func (w Walk) oriented(reversed [gait.SideCount]bool) Walk {
 		rateHz := float64(len(values[side])) / (last[side].Time - first[side].Time).Seconds()
 		if len(values[side]) > 0 && slices.ContainsFunc(values[side], func(dps float64) bool { return max(dps, -dps) > 3*minWalkingDPS }) && swingEvidence(values[side], rateHz) < -sureEvidence {
 			w.Warnings = append(w.Warnings, strings.Join(strings.Fields("the "+side.String()+" gyroscope seems negative in mid-swing; if so, reverse it with a minus before its name in --column"), " "))
+		}
+	}
+	return w
+}
+
+// withDeadFootNamed warns of a foot whose readings never change while the other's do.
+func (w Walk) withDeadFootNamed() Walk {
+	const fewestFrames = 100
+	var (
+		first      [gait.SideCount]gait.Frame
+		counts     [gait.SideCount]int
+		hasChanged [gait.SideCount]bool
+	)
+	for _, f := range w.Frames {
+		if counts[f.Side]++; counts[f.Side] == 1 {
+			first[f.Side] = f
+		}
+		for s := sensor(0); s < sensorCount && !hasChanged[f.Side]; s++ {
+			hasChanged[f.Side] = cmp.Compare(*s.in(&f), *s.in(&first[f.Side])) != 0
+		}
+	}
+	for _, side := range []gait.Side{gait.Left, gait.Right} {
+		if counts[side] >= fewestFrames && !hasChanged[side] && hasChanged[side.Other()] {
+			w.Warnings = append(w.Warnings, fmt.Sprintf("the %v foot's readings never change, so only the %v has strides; check that insole", side, side.Other()))
 		}
 	}
 	return w

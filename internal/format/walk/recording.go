@@ -37,7 +37,7 @@ type search struct {
 func FromRecording(rec *signal.Recording, o Options) (Walk, error) {
 	o, reversed := o.withoutSigns()
 	w, err := fromRecording(rec, o)
-	return w.oriented(reversed), err
+	return w.oriented(reversed).withDeadFootNamed(), err
 }
 
 func fromRecording(rec *signal.Recording, o Options) (Walk, error) {

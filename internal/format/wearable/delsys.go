@@ -32,7 +32,7 @@ func readEMGworks(e *export) (*signal.Recording, error) {
 	columns := columnsOf(names)
 	for i, name := range names {
 		if columns[i].Unit = cmp.Or(units[name], columns[i].Unit); emgworksTime.MatchString(name) {
-			columns[i] = timeColumn(signal.Seconds)
+			columns[i] = secondsColumn
 		}
 	}
 	return e.samples(columns)
@@ -66,7 +66,7 @@ func readDiscover(e *export) (*signal.Recording, error) {
 		case i >= len(names):
 			c = table.Column{Name: markerPrefix + steps[i]}
 		case strings.HasSuffix(names[i], "Time Series (s)"):
-			c = timeColumn(signal.Seconds)
+			c = secondsColumn
 		default:
 			ratesHz[c.Name], _ = table.ParseNumber(strings.TrimSuffix(cellAt(rates, i), " Hz"))
 		}

@@ -35,7 +35,8 @@ func readFScan(e *export) (*signal.Recording, error) {
 		cells, err := e.Next()
 		if errors.Is(err, io.EOF) || err == nil && cells[0] == "@@" {
 			break
-		} else if err != nil {
+		}
+		if err != nil {
 			return nil, err
 		} else if !strings.HasPrefix(cells[0], "Frame") {
 			return nil, fmt.Errorf("line %d should start a frame, after %d rows; export the movie again", e.Line(), g.rows)

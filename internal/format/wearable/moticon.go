@@ -2,6 +2,7 @@ package wearable
 
 import (
 	"regexp"
+	"slices"
 	"strings"
 	"time"
 
@@ -9,26 +10,27 @@ import (
 )
 
 var (
-	moticonHeader = regexp.MustCompile(`^# ?time$`)
-	moticonStart  = regexp.MustCompile(`^# Start time: ([\d. :]+)`)
-	moticonZones  = []zone{{"heel", 1, 4}, {"metatarsal", 9, 13}, {"toe", 14, 16}}
+	moticonTime  = regexp.MustCompile(`(?i)^[# ]*time$`)
+	moticonStart = regexp.MustCompile(`^# Start time: ([\d. :]+)`)
+	moticonZones = []zone{{"heel", 1, 4}, {"metatarsal", 9, 13}, {"toe", 14, 16}}
 	// moticonSteps has the codes of the software's own step detection.
 	moticonSteps = map[float64]string{11: "heel strike", 21: "heel strike", 15: "toe off", 25: "toe off"}
 )
 
 // readMoticon takes the mean of a zone's cells, since they differ in area.
 func readMoticon(e *export) (*signal.Recording, error) {
-	names, err := e.skipTo(moticonHeader)
+	names, err := e.skipUntil(func(cells []string) bool { return slices.ContainsFunc(cells, moticonTime.MatchString) })
 	if err != nil {
 		return nil, err
 	}
+	names[0] = strings.TrimLeft(names[0], "# ")
 	columns := columnsOf(names)
 	for i, c := range columns {
 		if strings.Contains(string(c.Unit), "...") { // the range of the centre of pressure
 			columns[i].Unit = ""
 		}
 	}
-	columns[0] = timeColumn(signal.Seconds)
+	columns[slices.IndexFunc(names, moticonTime.MatchString)] = secondsColumn
 	rec, err := e.samples(columns)
 	if err != nil {
 		return nil, err

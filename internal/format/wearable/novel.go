@@ -34,7 +34,7 @@ func readLoadsol(e *export) (*signal.Recording, error) {
 	names := e.rowAbove()
 	var columns []table.Column
 	for i, unit := range units {
-		c := timeColumn(signal.Seconds)
+		c := secondsColumn
 		if !novelHeader.MatchString(unit) {
 			c = table.NewColumn(i, loadsolChannel(cellAt(names, i)))
 			_, c.Unit = signal.SplitName("in " + unit)
@@ -76,7 +76,7 @@ func readPedar(e *export) (*signal.Recording, error) {
 		side = "left"
 	}
 	columns := columnsOf(numbers)
-	columns[0] = timeColumn(signal.Seconds)
+	columns[0] = secondsColumn
 	for i, cell := range numbers {
 		if number, err := strconv.Atoi(cell); err == nil {
 			if number <= last {

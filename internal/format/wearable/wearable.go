@@ -93,10 +93,14 @@ type export struct {
 
 // skipTo returns the first row whose first cell matches.
 func (e *export) skipTo(first *regexp.Regexp) ([]string, error) {
+	return e.skipUntil(func(cells []string) bool { return first.MatchString(cells[0]) })
+}
+
+func (e *export) skipUntil(isWanted func(cells []string) bool) ([]string, error) {
 	const maxPreambleRows = 2000
 	for len(e.preamble) < maxPreambleRows {
 		cells, err := e.Next()
-		if cells = slices.Clone(cells); err != nil || first.MatchString(cells[0]) {
+		if cells = slices.Clone(cells); err != nil || isWanted(cells) {
 			return cells, err
 		}
 		e.preamble = append(e.preamble, cells)
@@ -139,9 +143,7 @@ func columnsOf(names []string) []table.Column {
 	return columns
 }
 
-func timeColumn(unit signal.Unit) table.Column {
-	return table.Column{Name: "time", Key: "time", Unit: unit}
-}
+var secondsColumn = table.Column{Name: "time", Key: "time", Unit: signal.Seconds}
 
 func cellAt(cells []string, i int) string {
 	if i < len(cells) {

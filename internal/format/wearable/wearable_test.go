@@ -36,6 +36,7 @@ var exports = []struct {
 	{"Moticon OpenGo", rows("# Sensor insoles: Left SN1", "# time"+numbered(16, "left pressure %d[N/cm²]")+"|left angular Y[dps]|left steps[]",
 		"0.01"+numbered(16, "%d")+"|50|", "0.02"+numbered(16, "%d0")+"|-60|11"),
 		[]string{"left heel [N/cm²] 100@0.01: 2.5 25", "left metatarsal [N/cm²] 100@0.01: 11 110", "left toe [N/cm²] 100@0.01: 15 150", "left gyro [deg/s] 100@0.01: -50 60", "0.02+0 left heel strike"}},
+	{"Moticon OpenGo", rows("# Sensor insoles: Left SN1", "# LEFT TOTAL FORCE[N]|TIME", "7|0.01", "8|0.02"), []string{"LEFT TOTAL FORCE[N] [N] 100@0.01: 7 8"}},
 	{"novel loadsol", rows("a.pdo", "comment", "|P1-L::medial|P1-L::lateral||P2-R|", "Time[secs]|Force[N]|Force[N]|Time[secs]|Force[N]|", "0,00|1,5|2,0|0,00|7,0||", "0,01|3,0|4,0|0,02|8,0|turn|"),
 		[]string{"left metatarsal [N] 100@0: 3.5 7", "left medial [N] 100@0: 1.5 3", "left lateral [N] 100@0: 2 4", "right total force [N] 50@0: 7 8", "0.02+0 turn"}},
 	{"novel pedar", rows("pressure values in  kPa", "left insole: 1,2", "right insole: 1,2", "time[secs]"+numbered(99, "%d")+numbered(99, "%d"),

@@ -58,11 +58,13 @@ func Read(f *input.File) (*signal.Recording, error) {
 		}
 		if errors.Is(err, io.EOF) {
 			break
-		} else if errors.Is(err, errPastEnd) && r.samples+r.markers > 0 {
+		}
+		switch {
+		case errors.Is(err, errPastEnd) && r.samples+r.markers > 0:
 			rec.Warnf("chunk %d %v, as when a recorder is cut off; what comes before it was read", number, err)
-		} else if errors.Is(err, errPastEnd) {
+		case errors.Is(err, errPastEnd):
 			return nil, fmt.Errorf("chunk %d %w; it is cut short or damaged, so copy it again", number, err)
-		} else if err != nil {
+		case err != nil:
 			return nil, fmt.Errorf("chunk %d %w", number, err)
 		}
 	}

@@ -34,7 +34,7 @@ func at(seconds float64, values string) string { return "\x08" + packed(seconds)
 
 func next(values string) string { return "\x00" + values }
 
-func offset(stream uint32, atS, addS float64) string { return chunk(4, stream, packed(atS, addS)) }
+func offset(atS, addS float64) string { return chunk(4, 1, packed(atS, addS)) }
 
 func files(chunks ...string) filetest.Files {
 	return filetest.Files{"a.xdf": "XDF:" + strings.Join(chunks, "")}
@@ -44,7 +44,7 @@ const labels = "<desc><channels><channel><label>Cz</label><unit>microvolts</unit
 
 var session = []string{
 	header(1, "EEG", "int16", 2, 10, labels), header(2, "Cues", "string", 1, 0, ""),
-	samples(1, at(100, packed[int16](1, -2)), next(packed[int16](3, 4))), offset(1, 100, -95),
+	samples(1, at(100, packed[int16](1, -2)), next(packed[int16](3, 4))), offset(100, -95),
 	samples(2, at(5.05, counted("go"))), chunk(5, 0, "a boundary"), samples(1, next(packed[int16](5, 6))),
 }
 
@@ -73,9 +73,9 @@ func TestDriftAWildOffsetAndARestart(t *testing.T) {
 		if n == 4 {
 			addS += 30
 		}
-		chunks = append(chunks, offset(1, atS, addS))
+		chunks = append(chunks, offset(atS, addS))
 	}
-	chunks = append(chunks, offset(1, 10, 90), offset(1, 15, 90), offset(1, 20, 90), samples(1, at(1020, counted("a")), at(12, counted("b"))))
+	chunks = append(chunks, offset(10, 90), offset(15, 90), offset(20, 90), samples(1, at(1020, counted("a")), at(12, counted("b"))))
 	events := files(chunks...).Read(t, "a.xdf").Events
 	if math.Abs(events[0].TimeS-20.002) > 1e-6 || events[1].TimeS != 102 {
 		t.Errorf("the events are %v", events)
