@@ -74,7 +74,7 @@ func (d *Detector) Step(f gait.Frame) (gait.Event, bool) {
 // Position tells where in the stride the last frame was.
 func (d *Detector) Position() gait.Position {
 	p := d.rhythm.position()
-	p.IsPassed, p.IsDoubtful = d.isPassed, d.isDoubtful
+	p.IsPassed, p.IsDoubtful = d.isPassed, d.isDoubtful || d.lead == &d.rotation.progress && d.health.polarity.isDoubted()
 	return p
 }
 

@@ -26,6 +26,7 @@ const (
 	gyroBack        = "the gyroscope works again"
 	gyroReversed    = "the gyroscope reads negative in mid-swing; its sign is reversed from here on"
 	gyroRestored    = "the gyroscope reads positive in mid-swing; its sign is no longer reversed"
+	gyroDoubted     = "the gyroscope may read negative in mid-swing, so stimulation waits for a clear step; check how it is mounted"
 	insoleFailed    = "the pressures have failed; going on with the gyroscope alone"
 	insoleLost      = "the pressures have failed, and there is no gyroscope to go on with; check the insole"
 	insoleBack      = "the pressures work again"
@@ -54,7 +55,7 @@ type health struct {
 	gyro, insole condition
 	polarity     polarity
 	// isSignSettled keeps kicks and backward steps from reversing a sign that many strides have confirmed.
-	isSignSettled bool
+	isSignSettled, hasAskedForSign bool
 	// unfelt counts the gyroscope's strides since the last footfall, and
 	// unturned the footfalls in a row without any rotation.
 	unfelt, unturned int
@@ -76,6 +77,10 @@ func (d *Detector) checkGyro(isRead bool, dt float64) {
 	}
 	if isRead && !h.isSignSettled {
 		h.polarity.watch(g.slow, dt)
+	}
+	if h.polarity.isDoubted() && h.polarity.weakVotes >= weakVotesToAsk && !h.hasAskedForSign {
+		h.hasAskedForSign = true
+		d.tell(gyroDoubted)
 	}
 	h.isSignSettled = h.isSignSettled || h.polarity.isSettled() && !g.isReversed
 	d.rotation.isTrusted = h.polarity.isConfirmed()
@@ -163,7 +168,7 @@ func (d *Detector) learnFootfall(f footfall) {
 		d.tell(heelFound[in.heelZone])
 	}
 	if hasSwung && f.isCrisp && !h.isSignSettled && (f.degrees > 0 || h.polarity.isDoubted()) {
-		h.polarity.vote(f.degrees > 0, 2)
+		h.polarity.vote(f.degrees > 0, 3)
 	}
 	if h.unturned++; f.fastestDPS > deadDPS+2*d.rotation.gyro.noise || !in.isConfirmed || !d.loading.isUnbroken {
 		h.unturned = 0

@@ -71,7 +71,7 @@ func (r *rotation) measureRest(dt float64) {
 	r.sinceRest += dt
 	if r.calm > 0.06 {
 		r.sinceRest, r.isThrown = 0, false
-		r.isDangling = r.isDangling && r.calm < 0.15
+		r.isDangling = r.isDangling && r.calm < 0.15 && math.Abs(slow) > 2*still
 	}
 	r.isThrown = r.isThrown || r.gyro.turn.degrees > 16 && r.phase == gait.Idle && !r.isTrusted
 }

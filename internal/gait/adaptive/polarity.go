@@ -6,31 +6,36 @@ const (
 	// A leg rests while it turns slower than restShare of its recent fastest, for restSeconds.
 	restShare   = 0.25
 	restSeconds = 0.12
-	// A vote takes a turn of leadDegrees out of a rest, and then a larger and fast one back.
+	// A vote takes two turns of leadDegrees between two rests, one of them large and fast.
 	leadDegrees   = 6
 	answerDegrees = 10
+	clearDegrees  = 25
 	answerDPS     = 50
-	answerSeconds = 1.2
+	longestMove   = 2.5 // seconds
 
-	votesToReverse = 3
+	votesToReverse = 6
 	mostVotes      = 6
+	weakVotesToAsk = 4
 )
 
-// polarity finds out whether a gyroscope is mounted the wrong way round. Out of
-// mid-stance, a foot or shank always tips back before it swings forward, so each
-// stride is a vote. With an insole, so is the way it turns in the air.
+// polarity finds out whether a gyroscope is mounted the wrong way round. Between
+// two rests the largest turn is the swing, and goes forward, so each stride is a
+// vote. With an insole, so is the way the leg turns in the air.
 type polarity struct {
-	// votes are those for the present sign, less those against.
+	// votes are those for the present sign, less those against. Only a run of
+	// votes against takes them below zero.
 	votes int
+	// weakVotes counts the small turns the wrong way since the last vote for the sign.
+	weakVotes int
 
 	fastestDPS float64 // fades
 	resting    stopwatch
 	sinceRest  float64
-	// degrees is the turn since the rest, and then since the turn back began.
-	degrees float64
-	// lead is the sign of the first turn, and zero until there is one.
-	lead      float64
-	isCounted bool
+	// present and largest are turns since the rest, with the signs of their degrees.
+	present, largest turn
+	turns            int
+	// isLed is set when another turn came before the largest, as a push-off does.
+	isLed bool
 }
 
 func (p *polarity) watch(dps, dt float64) {
@@ -38,37 +43,53 @@ func (p *polarity) watch(dps, dt float64) {
 	p.fastestDPS = max(p.fastestDPS, math.Abs(dps))
 	p.resting.run(math.Abs(dps) < max(15, restShare*p.fastestDPS), dt)
 	p.sinceRest += dt
-	if p.resting > restSeconds {
-		if p.isCounted || p.lead*dps < 0 || math.Abs(dps) < 10 {
-			p.degrees, p.lead = 0, 0
-		}
-		p.sinceRest, p.isCounted = 0, false
+	isAtRest := p.resting > restSeconds
+	if isAtRest || dps*p.present.degrees < 0 {
+		p.endTurn()
 	}
-	p.degrees += dps * dt
+	if isAtRest {
+		if p.isLed && p.sinceRest < longestMove && p.largest.peakDPS > answerDPS {
+			p.judge(p.largest.degrees)
+		}
+		p.sinceRest, p.turns, p.largest, p.isLed = 0, 0, turn{}, false
+	}
+	p.present = turn{p.present.degrees + dps*dt, max(p.present.peakDPS, math.Abs(dps))}
+}
+
+// judge weighs a swing. A dropped foot can fall as far as it swings, so small
+// turns the wrong way raise a doubt, and never reverse the sign.
+func (p *polarity) judge(degrees float64) {
 	switch {
-	case p.isCounted:
-	case p.sinceRest > answerSeconds:
-		p.isCounted = true
-	case p.lead == 0:
-		if math.Abs(p.degrees) > leadDegrees {
-			p.lead = math.Copysign(1, p.degrees)
+	case degrees > answerDegrees:
+		p.vote(true, 1)
+	case degrees < -clearDegrees:
+		p.vote(false, 2)
+	case degrees < -answerDegrees:
+		if p.weakVotes++; !p.isDoubted() {
+			p.vote(false, 1)
 		}
-	case p.lead*dps > 0:
-		p.degrees = 0
-	case -p.lead*p.degrees > answerDegrees && -p.lead*dps > answerDPS:
-		p.vote(p.lead < 0, 1)
-		p.isCounted = true
 	}
+}
+
+func (p *polarity) endTurn() {
+	if size := math.Abs(p.present.degrees); size > leadDegrees {
+		// A foot that lands flat may swing less far than it tipped back.
+		if p.turns++; size > math.Abs(p.largest.degrees) || p.turns == 2 && size > 0.45*math.Abs(p.largest.degrees) {
+			p.largest, p.isLed = p.present, p.turns > 1
+		}
+	}
+	p.present = turn{}
 }
 
 func (p *polarity) vote(isRight bool, weight int) {
-	if !isRight {
-		weight = -weight
+	if isRight {
+		p.votes, p.weakVotes = min(max(p.votes, 0)+weight, mostVotes), 0
+	} else {
+		p.votes -= weight
 	}
-	p.votes = min(p.votes+weight, mostVotes)
 }
 
 func (p *polarity) isConfirmed() bool { return p.votes > 0 }
-func (p *polarity) isDoubted() bool   { return p.votes < 0 }
+func (p *polarity) isDoubted() bool   { return p.votes < -1 }
 func (p *polarity) isSettled() bool   { return p.votes == mostVotes }
 func (p *polarity) isWrong() bool     { return p.votes <= -votesToReverse }

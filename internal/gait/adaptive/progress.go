@@ -5,7 +5,7 @@ import "github.com/ambula-rehab/ambula/internal/gait"
 // longestSeconds is how long each phase may last in the slowest walk, unless a
 // timeout is pinned. Mid-stance is long, as no preset stimulates to its end.
 var longestSeconds = [gait.PhaseCount]float64{
-	gait.HeelContact: 0.9, gait.MidStance: 3, gait.PushOff: 1.3, gait.InitialSwing: 1.2, gait.TerminalSwing: 1.2,
+	gait.HeelContact: 0.9, gait.MidStance: 3, gait.PushOff: 1.3, gait.InitialSwing: 1.4, gait.TerminalSwing: 1.2,
 }
 
 // overdueShare is the part of the usual stance after which the walk may have ended.

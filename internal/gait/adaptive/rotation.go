@@ -51,7 +51,7 @@ func (r *rotation) next(isWalking bool) gait.Phase {
 		switch {
 		case r.isPastPeak():
 			return gait.TerminalSwing
-		case r.calm > 0.25 && r.gyro.slow < r.stillDPS(), r.swingShare() > 1.3 && r.notForward > 0.3:
+		case r.hasStalled():
 			return gait.Idle // the heel rose, and no swing came
 		}
 	case gait.TerminalSwing:
@@ -62,7 +62,7 @@ func (r *rotation) next(isWalking bool) gait.Phase {
 		switch {
 		case r.liesFlat():
 			return gait.MidStance
-		case r.landing.deepestDPS > 0.4*r.swing.peakDPS && r.gyro.turn.degrees > 0.6*r.swing.degrees:
+		case r.landing.deepestDPS > 0.4*r.swing.peakDPS && r.gyro.turn.degrees > max(20, 0.6*r.swing.degrees):
 			r.isDangling = true
 			return gait.Idle // to and fro with no stance between: a leg that dangles
 		}
@@ -75,18 +75,23 @@ func (r *rotation) next(isWalking bool) gait.Phase {
 func (r *rotation) tipsBack(isWalking bool) bool {
 	back, stance, push := -r.gyro.slow, r.stanceDPS.or(0), r.pushDPS.or(150)
 	least := func(mostDPS float64) float64 {
-		return max(r.pinnedStillDPS, stance+clamp(0.25*(push-stance), 12, mostDPS)+r.gyro.noise)
+		return max(r.pinnedStillDPS, stance+clamp(0.28*(push-stance), 12, mostDPS)+r.gyro.noise)
 	}
 	isInStance := r.phase == gait.MidStance
+	isEarly, hasTurnedForward := isInStance && r.stanceShare() < earlyStanceShare, r.sinceForward < 0.15
 	switch {
-	case r.sinceForward < 0.15, isInStance && r.stanceShare() < 0.35:
+	case isInStance && r.stanceShare() < 0.45, isEarly && hasTurnedForward:
 		return false // the foot is still landing
-	case isInStance && r.stanceShare() < earlyStanceShare:
+	case isEarly:
 		return back > max(least(60), 0.6*push) && r.push.degrees > max(4, 0.4*r.pushDegrees.or(25))
-	case isInStance && isWalking:
-		return back > least(60) && r.push.degrees > 1
+	case hasTurnedForward:
+		// This is a pivot's landing, unless the foot jerks forward before each push-off.
+		return -r.gyro.rate > max(least(60), 0.6*push) && r.push.degrees > 4 && r.isTrusted && r.sinceRest < 0.4
+	case isInStance && isWalking && r.stanceShare() < 1.1:
+		// A step that is on time is much like the last. A small turn back is a pivot.
+		return back > least(110) && r.push.degrees > 2
 	default:
-		// The next walk may be far weaker than the last, so habits count for less.
+		// A late step, or the next walk, may be far weaker than the last, so habits count for less.
 		hasRested := isInStance || r.sinceRest < 0.8 && !r.isThrown && !r.isDangling
 		return hasRested && back > max(least(35), 35) && r.push.degrees > 3
 	}
@@ -100,7 +105,7 @@ func (r *rotation) swingsUnannounced() bool {
 
 // isStepSized tells a step from a pivot or a shuffle.
 func (r *rotation) isStepSized(t turn) bool {
-	return t.degrees > max(5, 0.33*r.swingDegrees.or(60)) && t.peakDPS > r.leastSwingDPS()
+	return t.degrees > max(5, 0.37*r.swingDegrees.or(60)) && t.peakDPS > r.leastSwingDPS()
 }
 
 // isPastDeepest is T5. The more the push-off is like the usual one, the less it
@@ -114,7 +119,7 @@ func (r *rotation) isPastDeepest() bool {
 		return true // it has all but stopped gaining speed
 	case isWhole && back > max(whipDPS, 0.85*usualDPS):
 		return true
-	case deepest > 60+2*r.stanceDPS.or(20) && back < 0.97*deepest-noise:
+	case deepest > 30+2*r.stanceDPS.or(20) && (back < 0.97*deepest-noise || back > 200 && -r.gyro.slope < back):
 		return true
 	default:
 		return deepest > 0.4*usualDPS && back < 0.5*deepest || r.gyro.rate > r.stillDPS()
@@ -126,11 +131,16 @@ const whipDPS = 450
 
 // isPastPeak is T1. A hump that comes earlier in the swing than usual is let pass.
 func (r *rotation) isPastPeak() bool {
-	if r.swing.degrees < clamp(0.15*r.swingDegrees.or(30), 3, 9) || r.swing.peakDPS < r.leastSwingDPS() {
+	if r.swing.degrees < clamp(0.15*r.swingDegrees.or(30), 6, 9) || r.swing.peakDPS < r.leastSwingDPS() {
 		return false
 	}
 	isUsual := r.swing.degrees > 0.7*r.peakDegrees.or(0) && r.swing.peakDPS > 0.7*r.swingDPS.or(0)
 	return isUsual && r.gyro.slope < 0.5*r.gyro.rate || r.gyro.rate < 0.6*r.swing.peakDPS
+}
+
+// hasStalled gives a swing up. A weak leg gets longer: it may hang before it comes through.
+func (r *rotation) hasStalled() bool {
+	return r.notForward > 0.3 && r.swingShare() > 1.1 && r.sinceLift > min(1, 100/r.swingDPS.or(150))
 }
 
 // hasStoppedTurning is T2. Early in the swing, a pause may lie between two humps.
