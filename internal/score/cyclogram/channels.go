@@ -176,6 +176,9 @@ func (w *recording) usual(side gait.Side, joints []*signal.Channel) []*signal.Ch
 		return isAngle
 	})
 	found := slices.Concat(pressures, liveliest(gyros, 1), liveliest(accels, 2), segments, where(joints, func(c *signal.Channel) bool { return c != nil }))
+	if len(found) > 1 && len(found) == len(pressures) {
+		w.warn("pressures alone hardly move in swing, so d says little; the loop's stance is still sound")
+	}
 	if len(found) < 2 {
 		return all
 	}

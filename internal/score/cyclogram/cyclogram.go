@@ -55,7 +55,7 @@ func (o *options) Params() []analysis.Param {
 	return append([]analysis.Param{
 		analysis.Choice("side", &o.side, "the leg to score; without it, the one with more strides", "left", "right"),
 		analysis.List("channel", &o.channels, "a signal to take the components from; without it, the leg's pressures, rotation, accelerations and angles"),
-		analysis.Choice("method", &o.method, "whether legs and walks share their axes, and how strides are found", matched, paper),
+		analysis.Choice("method", &o.method, "whether signals are smoothed and axes shared, and how strides are found", matched, paper),
 	}, o.reading.Params()...)
 }
 

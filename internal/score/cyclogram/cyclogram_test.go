@@ -152,7 +152,7 @@ func TestEventsCutStrides(t *testing.T) {
 // The values are from NumPy's eigenvectors and scikit-learn's varimax.
 func TestDOfRealJointAnglesAgreesWithNumPy(t *testing.T) {
 	for age, want := range map[string][2]float64{"young": {0.59967, 0.02566}, "old": {0.46818, 0.02048}} {
-		outcome := analysistest.Run(t, Analysis, realdata.Path(t, "signals/joint-angles", "healthy_"+age+".csv.gz"), "--side=left")
+		outcome := analysistest.Run(t, Analysis, realdata.Path(t, "signals/joint-angles", "healthy_"+age+".csv.gz"), "--side=left", "--method=paper")
 		analysistest.Near(t, outcome, "d", want[0], 0.0005)
 		analysistest.Near(t, outcome, "d_sd", want[1], 0.0005)
 	}

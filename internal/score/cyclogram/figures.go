@@ -41,7 +41,7 @@ func loopPanel(title string, x, y plot.Axis, all, reference loops) plot.Panel {
 	layers = append(layers, plot.Marks{
 		Series: plot.Series{Colour: plot.Black, X: []float64{mean.x[0], mean.x[stanceSteps]}, Y: []float64{mean.y[0], mean.y[stanceSteps]}}, Labels: []string{"lands", "lifts"},
 	})
-	return plot.Panel{Title: title, X: x, Y: y, EqualAspect: true, Layers: layers}
+	return plot.Panel{Title: title, X: x, Y: y, Height: 340, Layers: layers}
 }
 
 // shareRanges gives panels that stand side by side the same axes.
@@ -64,7 +64,7 @@ func shareRanges(panels []plot.Panel) {
 }
 
 func addFigures(result *analysis.Result, legs []*leg) {
-	figure := plot.Figure{Title: "Cyclogram of the principal components", Columns: len(legs)}
+	figure := plot.Figure{Title: "Cyclogram of the principal components", Columns: 2}
 	byStride := plot.Panel{Y: plot.Axis{Label: "Shape d", FromZero: true}}
 	for i, l := range legs {
 		var reference loops
@@ -94,7 +94,7 @@ func addFigures(result *analysis.Result, legs []*leg) {
 
 func addAngles(result *analysis.Result, pair jointPair, legs []*leg) {
 	upper, lower := jointNames[pair], jointNames[pair+1]
-	figure := plot.Figure{Title: capital(lower) + " against " + upper}
+	figure := plot.Figure{Title: capital(lower) + " against " + upper, Columns: 2}
 	for _, l := range legs {
 		var reference loops
 		if pair.isIn(l.reference) {
@@ -104,7 +104,7 @@ func addAngles(result *analysis.Result, pair jointPair, legs []*leg) {
 			figure.Panels = append(figure.Panels, loopPanel(capital(l.name()), plot.Axis{Label: capital(upper), Unit: "°"}, plot.Axis{Label: capital(lower), Unit: "°"}, pair.loops(l), reference))
 		}
 	}
-	if figure.Columns = len(figure.Panels); figure.Columns > 0 {
+	if len(figure.Panels) > 0 {
 		shareRanges(figure.Panels)
 		result.Figure(upper+"-"+lower, figure, "A small loop is little movement, and a thin one is two joints that move as one. The angles have the file's own signs.")
 	}

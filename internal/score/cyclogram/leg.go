@@ -12,8 +12,12 @@ import (
 	"github.com/ambula-rehab/ambula/internal/signal"
 )
 
-// longestBridgeS is a gap too short to change a loop.
-const longestBridgeS = 0.05
+const (
+	// longestBridgeS is a gap too short to change a loop.
+	longestBridgeS = 0.05
+	// cutoffHz keeps the movement, and takes out the shock of landing, whose height would set a range.
+	cutoffHz = 6
+)
 
 // leg is one leg's signals on one grid of time, cut into strides.
 type leg struct {
@@ -70,11 +74,15 @@ func (w *recording) leg(side gait.Side) (*leg, error) {
 		return nil, err
 	}
 	l := &leg{side: side, channels: channels, joints: make([][]float64, len(joints))}
+	var smoothing dsp.Filter
+	if w.method == matched {
+		smoothing, _ = dsp.LowPass(2, cutoffHz, all[0].RateHz) // a slower signal needs none
+	}
 	for i := range all {
 		s := &all[i]
 		s.Values = dsp.Bridge(s.Values, int(longestBridgeS*s.RateHz))
 		if i < len(channels) {
-			l.signals = append(l.signals, s.Values)
+			l.signals = append(l.signals, smoothing.ZeroPhase(s.Values))
 		}
 		if joint := slices.Index(joints, needed[i]); joint >= 0 {
 			l.joints[joint] = s.Values

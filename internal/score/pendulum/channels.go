@@ -19,6 +19,7 @@ var (
 	thighWords  = strings.Fields("thigh femur upper")
 	muscleWords = strings.Fields("emg quadriceps quad quads hamstring hamstrings rectus vastus biceps semitendinosus")
 	otherWords  = strings.Fields("acc accel acceleration moment torque force power mag beta")
+	axisWords   = strings.Fields("x y z roll pitch yaw")
 	sideWords   = map[string][]string{"left": {"left", "l", "lt", "lknee"}, "right": {"right", "r", "rt", "rknee"}}
 )
 
@@ -78,14 +79,16 @@ func (o *options) read(r *signal.Recording, warn warner) (source, error) {
 	angles := given("knee", given("angle", angleChannels(channels)))
 	gyros := where(channels, isGyro)
 	thigh := given("thigh", named(gyros, thighWords))
-	shank := given("shank", named(gyros, shankWords))
+	shank := given("shank", given("gyro", named(gyros, shankWords)))
 	isAngleGiven := r.Assigned("knee") != nil || r.Assigned("angle") != nil
-	if len(shank) == 0 && len(angles) == 0 {
+	isShankGiven := r.Assigned("shank") != nil || r.Assigned("gyro") != nil
+	// A sensor's own three angles fold over near the vertical, so its gyroscope is the better guide.
+	if len(shank) == 0 && (len(angles) == 0 || len(named(angles, axisWords)) > 1) {
 		shank = where(gyros, func(c *signal.Channel) bool { return !slices.Contains(thigh, c) })
 	}
 	var err error
 	switch {
-	case isAngleGiven, r.Assigned("shank") == nil && len(angles) > 0 && (len(shank) == 0 || len(named(angles, kneeWords)) > 0):
+	case isAngleGiven, !isShankGiven && len(angles) > 0 && (len(shank) == 0 || len(named(angles, kneeWords)) > 0):
 		if angles, err = swinging(angles, warn); err == nil {
 			s.name = signal.List(angles)
 			s.traces, err = o.angleTraces(angles, warn)
@@ -152,6 +155,9 @@ func span(values []float64) float64 {
 // inDegrees tells radians from degrees where the file does not: no test spans
 // fewer than 7 degrees, or more than 7 radians.
 func inDegrees(c *signal.Channel, warn warner) (*signal.Channel, error) {
+	if c.Summary().Missing == c.Len() {
+		return nil, fmt.Errorf("channel %s is empty; export it again, or name another with --column knee=NAME", c)
+	}
 	width := span(c.Values())
 	if c.Unit == "" {
 		stated := *c

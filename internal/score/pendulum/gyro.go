@@ -19,6 +19,8 @@ func (o *options) gyroTraces(shank, thigh []*signal.Channel, warn warner) ([]*tr
 	switch {
 	case len(shank) > 3 || len(thigh) > 0 && len(thigh) != len(shank):
 		return nil, fmt.Errorf("the axes of %s do not pair up; choose a leg with --side, or the axes of the swing with --column shank=NAME and --column thigh=NAME", signal.List(slices.Concat(shank, thigh)))
+	case len(shank) == 2 && len(thigh) == 0 && len(named(shank, axisWords)) == 0:
+		return nil, fmt.Errorf("the names %s do not tell which gyroscope is where; say so with --column shank=NAME and --column thigh=NAME", signal.List(shank))
 	case len(thigh) == 0:
 		warn("there is no gyroscope on the thigh, so the thigh is taken to be still; name one with --column thigh=NAME")
 	}

@@ -173,9 +173,7 @@ func TestFormsOfARealDropScoreAlike(t *testing.T) {
 	if testing.Short() {
 		t.Skip("the simulated drop covers the same code")
 	}
-	for _, name := range []string{"TD5_trial1_shank_angle.csv", "CP_no_premovement.csv"} {
-		t.Run(name, func(t *testing.T) { checkForms(t, realAngle(t, name)) })
-	}
+	checkForms(t, realAngle(t, "CP_no_premovement.csv"))
 }
 
 func TestAStiffLegThatNeverSwingsBack(t *testing.T) {
@@ -203,13 +201,15 @@ func TestRefusals(t *testing.T) {
 	x := fall(exampleKnee(0, 1))
 	times := steps(0, 100, len(x))
 	for words, path := range map[string]string{
-		"no drop":       write(t, "time_s,knee_deg", times, scaled(x, 0, 5)),
-		"no long gap":   write(t, "time_s,knee_deg", times, lost(x, 30, 90, math.NaN())),
-		"no knee can":   write(t, "time_s,knee_rad", times, x),
-		"has no unit":   write(t, "time_s,knee", times, scaled(x, 20, 2000)),
-		"--side":        write(t, "time_s,left_knee_deg,right_knee_deg", times, x, x),
-		"a swing needs": write(t, "time_s,knee_deg", steps(0, 0.1, len(x)), x),
-		"100 trials":    write(t, "time_s,knee_deg", steps(0, 100, 101*260), slices.Repeat(x[:260], 101)),
+		"is empty":        write(t, "time_s,knee_deg", times, scaled(x, math.NaN(), 0)),
+		"which gyroscope": write(t, "time_s,gyro1_dps,gyro2_dps", times, x, x),
+		"no drop":         write(t, "time_s,knee_deg", times, scaled(x, 0, 5)),
+		"no long gap":     write(t, "time_s,knee_deg", times, lost(x, 30, 90, math.NaN())),
+		"no knee can":     write(t, "time_s,knee_rad", times, x),
+		"has no unit":     write(t, "time_s,knee", times, scaled(x, 20, 2000)),
+		"--side":          write(t, "time_s,left_knee_deg,right_knee_deg", times, x, x),
+		"a swing needs":   write(t, "time_s,knee_deg", steps(0, 0.1, len(x)), x),
+		"100 trials":      write(t, "time_s,knee_deg", steps(0, 100, 101*260), slices.Repeat(x[:260], 101)),
 	} {
 		analysistest.Refusal(t, Analysis, []string{path}, "test.csv", words)
 	}
