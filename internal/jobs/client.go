@@ -7,7 +7,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"path/filepath"
 	"strings"
 	"time"
 
@@ -57,34 +56,6 @@ func (c Client) Upload(ctx context.Context, d *analysis.Descriptor, f analysis.F
 		return nil, err
 	}
 	return &pb.JobInput{Input: f.Input, Path: name, Source: &pb.JobInput_UploadId{UploadId: response.GetUpload().GetUploadId()}}, nil
-}
-
-// membersOf returns the folder that holds an input, and the paths under it of the input and of its files.
-func membersOf(kind analysis.InputKind, given string) (dir, name string, members []string, err error) {
-	if members, err = analysis.Members(kind, given, true); err != nil {
-		return "", "", nil, err
-	}
-	whole, err := filepath.Abs(given)
-	if err != nil {
-		return "", "", nil, err
-	}
-	if len(members) == 0 {
-		return "", "", nil, fmt.Errorf("%s: there is nothing in it that the analysis reads; give a file, or a folder of DICOM files", given)
-	}
-	dir, name = filepath.Split(whole)
-	var total Tally
-	for i, member := range members {
-		if member, err = filepath.Abs(member); err == nil {
-			members[i], err = filepath.Rel(dir, member)
-		}
-		if err == nil {
-			err = total.Add(&pb.FilePiece{Path: filepath.ToSlash(members[i])})
-		}
-		if err != nil {
-			return "", "", nil, fmt.Errorf("%s: %w", given, err)
-		}
-	}
-	return dir, name, members, nil
 }
 
 // Spec returns a request as a job, without its files.

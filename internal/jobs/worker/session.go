@@ -47,7 +47,7 @@ func (b *bench) laySession(ctx context.Context, id string, kind analysis.InputKi
 	switch sensors := join(signals.Take()); {
 	case len(sensors.Channels) > 0:
 		write = func(w io.Writer) error { return tablesignal.Write(w, sensors) }
-	case recording.Source == nil:
+	case recording.Source == nil && len(recording.Frames) == 0:
 		return "", false, refusef("nothing is recorded of the session %s; check its id", id)
 	case len(recording.Frames) == 0:
 		return "", false, refusef("the session %s recorded no frames of a walk; check its sensors", id)

@@ -71,7 +71,7 @@ func (c *call) runMany(cmd *cobra.Command, args []string) error {
 	if err != nil {
 		return err
 	}
-	p, err := c.open(cmd.Context())
+	p, err := c.open(cmd)
 	if err != nil {
 		return err
 	}

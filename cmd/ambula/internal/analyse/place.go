@@ -4,6 +4,8 @@ import (
 	"context"
 	"errors"
 
+	"github.com/spf13/cobra"
+
 	"github.com/ambula-rehab/ambula/internal/analysis"
 	"github.com/ambula-rehab/ambula/internal/cli"
 )
@@ -47,9 +49,9 @@ func (h here) run(ctx context.Context, request analysis.Request) (*analysis.Outc
 }
 
 // open returns the place that the flags name.
-func (c *call) open(ctx context.Context) (place, error) {
+func (c *call) open(cmd *cobra.Command) (place, error) {
 	if c.server.isUsed() {
-		return c.server.open(ctx, c.descriptor, c.request.Files)
+		return c.server.open(cmd.Context(), c.descriptor, c.request.Files, cmd.ErrOrStderr())
 	}
 	if c.server.owner != "" || c.server.isDetached {
 		return nil, cli.Wrong(errors.New("--owner and --detach are for a job on a server; add --server"))

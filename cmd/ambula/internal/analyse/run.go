@@ -27,7 +27,7 @@ func (c *call) run(cmd *cobra.Command, args []string) (err error) {
 	if err := c.check(request); err != nil {
 		return err
 	}
-	p, err := c.open(cmd.Context())
+	p, err := c.open(cmd)
 	if err != nil {
 		return err
 	}

@@ -4,7 +4,7 @@ import (
 	"cmp"
 	"context"
 	"fmt"
-	"slices"
+	"io"
 	"sync"
 	"time"
 
@@ -12,7 +12,6 @@ import (
 	"google.golang.org/grpc"
 
 	"github.com/ambula-rehab/ambula/internal/analysis"
-	"github.com/ambula-rehab/ambula/internal/bus"
 	"github.com/ambula-rehab/ambula/internal/cli"
 	"github.com/ambula-rehab/ambula/internal/host"
 	"github.com/ambula-rehab/ambula/internal/jobs"
@@ -68,85 +67,33 @@ type server struct {
 	client     jobs.Client
 	conn       *grpc.ClientConn
 	descriptor *analysis.Descriptor
+	warn       func(string)
 	// shared has the files that every run is given, such as a model. Each is uploaded once.
 	shared []analysis.File
 
 	mu       sync.Mutex // guards uploaded
-	uploaded map[analysis.File]*pb.JobInput
+	uploaded uploads
 }
 
-func (f serverFlags) open(ctx context.Context, d *analysis.Descriptor, shared []analysis.File) (*server, error) {
+func (f serverFlags) open(ctx context.Context, d *analysis.Descriptor, shared []analysis.File, stderr io.Writer) (*server, error) {
 	f.addr = cmp.Or(f.addr, DefaultServer)
 	api, conn, err := Connect(ctx, f.addr)
 	if err != nil {
 		return nil, err
 	}
 	return &server{
-		serverFlags: f, client: jobs.Client{API: api, Owner: f.owner}, conn: conn, descriptor: d, shared: shared, uploaded: map[analysis.File]*pb.JobInput{},
+		serverFlags: f, client: jobs.Client{API: api, Owner: f.owner}, conn: conn, descriptor: d, shared: shared, uploaded: uploads{},
+		warn: func(text string) { cli.Warn(stderr, text) },
 	}, nil
 }
 
 func (s *server) width() int { return jobsAtOnce }
 
 func (s *server) close() {
-	for _, in := range s.uploaded {
-		if !s.isDetached {
-			s.deleteUpload(in)
-		}
+	if !s.isDetached {
+		s.deleteAll(s.uploaded)
 	}
 	_ = s.conn.Close() // all is said
-}
-
-func (s *server) deleteUpload(in *pb.JobInput) {
-	ctx, cancel := context.WithTimeout(context.Background(), tidyWithin)
-	defer cancel()
-	_, _ = s.client.API.DeleteUpload(ctx, &pb.DeleteUploadRequest{UploadId: in.GetUploadId()}) // `ambula jobs delete` can still do it
-}
-
-// submit returns the job, and the uploads that are its alone. If it fails, it leaves none.
-func (s *server) submit(ctx context.Context, request analysis.Request) (job *pb.Job, own []*pb.JobInput, err error) {
-	defer func() {
-		if err == nil {
-			return
-		}
-		for _, in := range own {
-			s.deleteUpload(in)
-		}
-		own, err = nil, s.explain(ctx, err)
-	}()
-	spec := jobs.Spec(s.descriptor, request)
-	for _, f := range request.Files {
-		var in *pb.JobInput
-		switch {
-		case f.Input == s.descriptor.Inputs[0].Name && len(s.sessions) > 0:
-			in = &pb.JobInput{Input: f.Input, Source: &pb.JobInput_SessionId{SessionId: f.Path}}
-		case slices.Contains(s.shared, f):
-			in, err = s.uploadOnce(ctx, f)
-		default:
-			if in, err = s.client.Upload(ctx, s.descriptor, f); err == nil {
-				own = append(own, in)
-			}
-		}
-		if err != nil {
-			return nil, own, err
-		}
-		spec.Inputs = append(spec.Inputs, in)
-	}
-	job, err = s.client.Submit(ctx, spec, bus.NewID())
-	return job, own, err
-}
-
-func (s *server) uploadOnce(ctx context.Context, f analysis.File) (*pb.JobInput, error) {
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	if s.uploaded[f] == nil {
-		in, err := s.client.Upload(ctx, s.descriptor, f)
-		if err != nil {
-			return nil, err
-		}
-		s.uploaded[f] = in
-	}
-	return s.uploaded[f], nil
 }
 
 func (s *server) run(ctx context.Context, request analysis.Request) (*analysis.Outcome, string, error) {
@@ -164,9 +111,7 @@ func (s *server) run(ctx context.Context, request analysis.Request) (*analysis.O
 		defer cancel()
 		_, _ = s.client.API.CancelJob(tidying, &pb.CancelJobRequest{JobId: id}) // at worst it runs to its end
 	}
-	for _, in := range own {
-		s.deleteUpload(in)
-	}
+	s.deleteAll(own)
 	if err != nil {
 		return nil, id, errInterrupted
 	}

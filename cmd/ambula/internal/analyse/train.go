@@ -34,7 +34,7 @@ func (c *call) train(cmd *cobra.Command, args []string) error {
 	if err != nil {
 		return err
 	}
-	p, err := c.open(cmd.Context())
+	p, err := c.open(cmd)
 	if err != nil {
 		return err
 	}
