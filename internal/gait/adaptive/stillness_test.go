@@ -166,3 +166,20 @@ func TestOtherFoot(t *testing.T) {
 		})
 	}
 }
+
+// Some feet jerk forward just before they tip back, which a reversed gyroscope also shows.
+func TestJerkBeforePushOffIsNoSwing(t *testing.T) {
+	frames, truth := longWalk(t)
+	for _, e := range truth {
+		for i, f := range frames {
+			if share := (e.Time - f.Time).Seconds() / 0.1; e.Phase == gait.PushOff && share > 0 && share < 1 {
+				frames[i].GyroDPS += 180 * math.Sin(math.Pi*share)
+			}
+		}
+	}
+	o := follow(newDetector(t, gait.Leg{}), changed(frames, 0, withoutPressure))
+	wantContacts(t, o.events, truth, 4*time.Second)
+	if o.notices != "" {
+		t.Errorf("notices: %q, want none", o.notices)
+	}
+}
