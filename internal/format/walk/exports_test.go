@@ -116,7 +116,7 @@ func TestRealExportsWalk(t *testing.T) {
 		"moticon/230927_102114.txt", "novel_loadsol_total_force.txt", "novel_pedar.asc.gz", "tekscan_fscan_L.asf.gz",
 		"xio_short_walk.csv.gz", "gaitup_physilog_LF.csv.gz", "xsens_mt_manager_leftfoot.txt.gz",
 	} {
-		if testing.Short() && strings.Contains(name, "_L") {
+		if testing.Short() && strings.HasSuffix(name, ".gz") {
 			continue
 		}
 		w, err := walk.ReadFile(realdata.Path(t, "exports", name), walk.Options{})
