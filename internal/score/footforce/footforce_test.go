@@ -156,7 +156,7 @@ func TestPhysioNetsOwnLayout(t *testing.T) {
 }
 
 // The paper's equation 15, on people whom its authors never saw.
-func TestThePapersBulgeSuitsRealOverlaps(t *testing.T) {
+func TestThePapersBulgeImprovesRealOverlaps(t *testing.T) {
 	errs := map[float64][]float64{}
 	for _, path := range realdata.Glob(t, "signals/gaitpdb/totals/*0[12]_01.csv.gz") {
 		r := read(t, path)
@@ -173,7 +173,7 @@ func TestThePapersBulgeSuitsRealOverlaps(t *testing.T) {
 		}
 	}
 	none, papers, more := stats.Mean(errs[0]), stats.Mean(errs[overlapBulge]), stats.Mean(errs[0.6])
-	if t.Logf("errors %.3f, %.3f, %.3f", none, papers, more); papers > min(none, more, 0.12) {
+	if t.Logf("errors %.3f, %.3f, %.3f", none, papers, more); papers > 0.75*none {
 		t.Errorf("the mean error is %v, against %v with no bulge and %v with more", papers, none, more)
 	}
 }

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"path/filepath"
 	"slices"
 	"strings"
 	"sync/atomic"
@@ -67,6 +68,7 @@ func (t *training) read(ctx context.Context, job *analysis.Job, result *analysis
 	if err != nil {
 		return nil, err
 	}
+	markCopies(list.Rows, walks, failures)
 	c := &cohort{}
 	for i, row := range list.Rows {
 		if failures[i] != nil {
@@ -82,12 +84,29 @@ func (t *training) read(ctx context.Context, job *analysis.Job, result *analysis
 	return c, nil
 }
 
+// markCopies fails each walk that repeats another, as it could be on both sides
+// of a split. If their classes differ, nobody can tell which is right, and both fail.
+func markCopies(rows []index.Row, walks []footforce.Walk, failures []error) {
+	firsts := map[footforce.Cycle]int{}
+	for i, row := range rows {
+		if failures[i] != nil {
+			continue
+		}
+		first, isCopy := firsts[walks[i].Mean]
+		if !isCopy {
+			firsts[walks[i].Mean] = i
+			continue
+		}
+		failures[i] = row.Errorf("this is the same walk as %s", filepath.Base(rows[first].Text("file")))
+		if fold(row.Text("class")) != fold(rows[first].Text("class")) {
+			failures[first] = rows[first].Errorf("this is the same walk as %s, which has another class", filepath.Base(row.Text("file")))
+		}
+	}
+}
+
 func (c *cohort) add(row index.Row, walk *footforce.Walk) error {
 	if walk.IsVirtual {
 		return row.Errorf("this is a virtual record, which would leak its people into the test; list only real walks, as the training derives its own")
-	}
-	if twin := slices.IndexFunc(c.records, func(r *footforce.Record) bool { return r.Mean == walk.Mean }); twin >= 0 {
-		return row.Errorf("this is the same walk as %.80s; list each once", c.rows[twin].Text("file"))
 	}
 	features := walk.Describe()
 	if _, err := learn.Width([][]float64{features}); err != nil {

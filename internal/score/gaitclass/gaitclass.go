@@ -157,8 +157,8 @@ func (w weights) profile() plot.Panel {
 		panel.Y.Categories = append(panel.Y.Categories, f.Label)
 	}
 	for class, name := range w.Classes {
-		// Each class has its own height in the row, so that no dot hides another.
-		panel.Layers = append(panel.Layers, w.dots(name, plot.NthColour(class), w.Medians[class], 0.5*float64(class)/float64(len(w.Classes)-1)-0.25))
+		// Each class has its own height in the row, so that no dot hides another wholly.
+		panel.Layers = append(panel.Layers, w.dots(name, plot.NthColour(class), w.Medians[class], 0.2*float64(class)/float64(len(w.Classes)-1)-0.1))
 	}
 	return panel
 }

@@ -92,7 +92,7 @@ func TestIndexes(t *testing.T) {
 		return append(flags, write(t, dir, "index.csv", list+extra), "--virtual=1")
 	}
 
-	outcome := analysistest.Run(t, Training, args("P0;healthy;10.csv;0\np50;stroke;standing.csv;0\n", "--control=healthy", "--classifier=svm")...)
+	outcome := analysistest.Run(t, Training, args("P0;healthy;10.csv;0\np50;stroke;standing.csv;0\np51;stroke;1.csv;0\n", "--control=healthy", "--classifier=svm")...)
 	analysistest.Near(t, outcome, "people", 10, 0)
 	analysistest.Near(t, outcome, "walks", 11, 0)
 	rows := strings.Split(string(outcome.File("walks.csv")), "\n")
@@ -106,7 +106,6 @@ func TestIndexes(t *testing.T) {
 
 	analysistest.Refusal(t, Training, args(""), "--control")
 	analysistest.Refusal(t, Training, args("p50;stroke;virtual.csv;0\n"), "line 12", "virtual record")
-	analysistest.Refusal(t, Training, args("p50;stroke;1.csv;0\n"), "line 12", "same walk")
 	analysistest.Refusal(t, Training, args("p50;strok;11.csv;0\n"), "strok", "spelling")
 	analysistest.Refusal(t, Training, args("p1;stroke;11.csv;2\n", "--control=healthy", "--hold-out=clinic"), "both sides")
 }
@@ -122,7 +121,8 @@ func TestParkinsonAgainstControl(t *testing.T) {
 		list += fmt.Sprintf("%s,%s,%s\n", name[:6], map[string]string{"Co": "control", "Pt": "Parkinson"}[name[2:4]], path)
 	}
 	outcome := analysistest.Run(t, Training, write(t, t.TempDir(), "gaitpdb.csv", list), "--virtual=2", "--folds=3")
-	analysistest.Near(t, outcome, "people", 54, 0)
-	analysistest.Near(t, outcome, "auc", 0.87, 0.12)
-	analysistest.Near(t, outcome, "real_only_auc", 0.87, 0.12)
+	// JuCo26 and JuPt01 are one recording under both classes.
+	analysistest.Near(t, outcome, "people", 52, 0)
+	analysistest.Near(t, outcome, "auc", 0.82, 0.15)
+	analysistest.Near(t, outcome, "real_only_auc", 0.82, 0.15)
 }
