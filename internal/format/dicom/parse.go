@@ -7,7 +7,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"strings"
 
 	"github.com/ambula-rehab/ambula/internal/format/input"
 	"github.com/ambula-rehab/ambula/internal/format/raster"
@@ -140,7 +139,8 @@ func (p *parser) element(s style) (element, error) {
 	e := element{tag: tag(order.Uint16(b[:]))<<16 | tag(order.Uint16(b[2:])), length: int64(order.Uint32(b[4:]))}
 	if !s.isImplicit && e.tag>>16 != item>>16 && isVR(b[4:]) {
 		e.vr, e.length = string(b[4:6]), int64(order.Uint16(b[6:]))
-		if strings.Contains("OB OD OF OL OV OW SQ SV UC UN UR UT UV", e.vr) {
+		switch e.vr {
+		case "OB", "OD", "OF", "OL", "OV", "OW", "SQ", "SV", "UC", "UN", "UR", "UT", "UV":
 			if err := p.read(b[:4]); err != nil {
 				return element{}, err
 			}

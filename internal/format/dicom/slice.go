@@ -3,6 +3,7 @@ package dicom
 import (
 	"cmp"
 	"math"
+	"strings"
 
 	"github.com/ambula-rehab/ambula/internal/volume"
 )
@@ -56,7 +57,7 @@ func (f *file) slices() []*slice {
 			case f.set.item(perFrameGroups, i).item(planePosition, 0).text(imagePosition) != "":
 			case len(offsets) >= f.frames: // a dose grid
 				s.position = s.position.Plus(s.normal().Times(offsets[i] - offsets[0]))
-			case f.set.item(detectors, 0) != nil: // a SPECT volume
+			case strings.Contains(f.set.text(imageType), "RECON TOMO"): // a SPECT volume
 				s.position = s.position.Plus(s.normal().Times(float64(i) * stepMM))
 			}
 			s.isPlaced = s.position.Length() < 1e6

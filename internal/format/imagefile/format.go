@@ -90,7 +90,7 @@ func formatOf(f *input.File) (*format, error) {
 			return &formats[i], nil
 		}
 	}
-	// A header that was edited may have been saved as UTF-16, or with old line ends.
+	// A header that was edited may have been saved as UTF-16.
 	f.Reader = bufio.NewReaderSize(text.NewReader(f.Reader), f.Size())
 	for _, kind := range []*format{{nrrd.Matches, nrrd.Open}, {metaimage.Matches, metaimage.Open}} {
 		if kind.matches(f.Head()) {

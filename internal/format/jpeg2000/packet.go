@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"image"
 	"math/bits"
+	"slices"
 )
 
 // block is a code-block, with what the packets have brought of it.
@@ -156,8 +157,8 @@ func newTagTree(size image.Point) (tree tagTree) {
 // value returns a number if it is below the limit, and otherwise at least the limit.
 func (t tagTree) value(r *packetReader, at image.Point, limit int) int {
 	var least int32
-	for level := len(t) - 1; level >= 0; level-- {
-		node := &t[level].nodes[at.Y>>level*t[level].width+at.X>>level]
+	for level, grid := range slices.Backward(t) {
+		node := &grid.nodes[at.Y>>level*grid.width+at.X>>level]
 		node.least = max(node.least, least)
 		for !node.isKnown && int(node.least) < limit {
 			if node.isKnown = r.bit() == 1; !node.isKnown {

@@ -32,7 +32,7 @@ const (
 	Hex
 )
 
-// AtEnd, as the bytes to skip, says that the samples are the last bytes of their file.
+// AtEnd is the number of bytes to skip when the samples are the last bytes of their file.
 const AtEnd = -1
 
 // Stream is the samples of a format with a text header: after it, or in files of their own.
@@ -41,7 +41,7 @@ type Stream struct {
 	Packing Packing
 	// Files hold equal parts, in order. With none, the samples follow the header.
 	Files []string
-	// Lines and then Bytes are skipped before unpacking, and UnpackedBytes after it.
+	// SkipLines and then SkipBytes come before unpacking, and SkipUnpackedBytes after it.
 	SkipLines                    int
 	SkipBytes, SkipUnpackedBytes int64
 	// Together channels take turns, each for a Run of samples, as in FillChannels. Further groups follow.

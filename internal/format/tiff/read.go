@@ -63,6 +63,9 @@ func (l look) channels() int {
 
 // Open reads the directories. Pages that look like the first become slices.
 func Open(f *input.File) (*raster.Source, error) {
+	if isSizeKnown := !f.IsGzipped && f.MaxSize < input.MaxBytes; isSizeKnown && f.MaxSize > MaxBytes {
+		return nil, fmt.Errorf("%w: a TIFF file may have %d GiB; save it as NIfTI, or split it", volume.ErrTooLarge, MaxBytes>>30)
+	}
 	content, err := f.All(MaxBytes)
 	if err != nil {
 		return nil, err

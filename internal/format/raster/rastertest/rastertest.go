@@ -16,7 +16,10 @@ import (
 )
 
 // The size of the pattern.
-const Width, Height = 23, 18
+const (
+	Width  = 23
+	Height = 18
+)
 
 //go:embed testdata
 var files embed.FS
