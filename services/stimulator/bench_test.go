@@ -4,6 +4,7 @@ package stimulator
 
 import (
 	"flag"
+	"slices"
 	"strings"
 	"sync"
 	"testing"
@@ -76,7 +77,7 @@ func newBench(tb testing.TB, e Emulation) *bench {
 func (b *bench) log() []EmulatorEvent {
 	b.mu.Lock()
 	defer b.mu.Unlock()
-	return b.events[:len(b.events):len(b.events)]
+	return slices.Clip(b.events)
 }
 
 func (b *bench) pulses() (pulses []stim.Pulse) {

@@ -48,7 +48,20 @@ type rig struct {
 	reader    *record.Recorder
 }
 
+// benches keeps the tests from starving each other's gateways, which would then latch.
+var benches = make(chan struct{}, 3)
+
+func takeBench(tb testing.TB) {
+	benches <- struct{}{}
+	tb.Cleanup(func() { <-benches })
+}
+
 func newRig(tb testing.TB, e Emulation) *rig {
+	takeBench(tb)
+	return startRig(tb, e)
+}
+
+func startRig(tb testing.TB, e Emulation) *rig {
 	r := &rig{TB: tb, bench: newBench(tb, e), brokerDir: tb.TempDir()}
 	r.startBroker(host.AnyLoopbackPort)
 	tb.Cleanup(func() { r.broker.Close() })
@@ -151,7 +164,10 @@ func (r *rig) read(s bus.Session) *pb.Chunk {
 	all := &pb.Chunk{}
 	ctx, cancel := context.WithTimeout(r.Context(), time.Second)
 	defer cancel()
-	for c := range r.reader.Read(ctx, s) { // after an error, End is missing
+	for c, err := range r.reader.Read(ctx, s) {
+		if err != nil {
+			return nil // the broker is on its way back, and the caller asks again
+		}
 		all.Pulses, all.DeviceEvents = append(all.Pulses, c.GetPulses()...), append(all.DeviceEvents, c.GetDeviceEvents()...)
 		all.End = c.GetEnd()
 	}
@@ -218,6 +234,7 @@ func (c *controller) walk(tb testing.TB, levels ...float64) (freeze func()) {
 	walking.Go(func() {
 		for ; ctx.Err() == nil; time.Sleep(30 * time.Millisecond) {
 			if _, err := c.send(c.command(*c.levels.Load()...)); err != nil {
+				tb.Logf("the controller ended with: %v", err)
 				return
 			}
 		}
@@ -237,8 +254,9 @@ func (c *controller) want(tb testing.TB, levels ...float64) {
 // midWalk returns a RehaMove3 that is giving pulses on channel 1.
 func midWalk(t *testing.T) (_ *rig, _ *controller, freeze func()) {
 	t.Parallel()
+	takeBench(t)
 	for try := 1; ; try++ {
-		r := newRig(t, Emulation{Model: "rehamove3"})
+		r := startRig(t, Emulation{Model: "rehamove3"})
 		r.arm(r.arming(prescribe(1, 2)))
 		c := r.control()
 		freeze = c.walk(t, 1)
@@ -247,7 +265,7 @@ func midWalk(t *testing.T) (_ *rig, _ *controller, freeze func()) {
 		if cause == "" {
 			return r, c, freeze
 		}
-		// While a dozen brokers start, a busy machine can stall for long enough to latch.
+		// While brokers start, a busy machine can stall for long enough to latch.
 		if isSilence := strings.Contains(cause, "stopped answering") || strings.Contains(cause, "no valid command"); !isSilence || try == 3 {
 			t.Fatalf("output ended: %s", cause)
 		}

@@ -55,7 +55,7 @@ func (r *run) wake() {
 func (r *run) fault(err error) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	if r.station.run != r {
+	if r.run != r {
 		r.earlyFault = err
 		return
 	}

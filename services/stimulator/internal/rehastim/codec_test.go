@@ -15,9 +15,9 @@ import (
 type params struct {
 	Packet, Command, Mask byte
 	Data                  []byte
-	PeriodMs              time.Duration `json:"main_interval_ms"`
-	GapMs                 time.Duration `json:"inter_pulse_ms"`
-	Entries               [][3]int      `json:"mode_us_ma"`
+	PeriodMs              int      `json:"main_interval_ms"`
+	GapMs                 int      `json:"inter_pulse_ms"`
+	Entries               [][3]int `json:"mode_us_ma"`
 }
 
 func (p params) built() []byte {
@@ -32,7 +32,7 @@ func (p params) built() []byte {
 	}
 	switch p.Command {
 	case initList:
-		return listData(channels, p.GapMs*time.Millisecond, p.PeriodMs*time.Millisecond)
+		return listData(channels, time.Duration(p.GapMs)*time.Millisecond, time.Duration(p.PeriodMs)*time.Millisecond)
 	case startList:
 		data := startData(channels, pulses)
 		data[0] += byte(p.Entries[0][0]) // ambula sends no doublets

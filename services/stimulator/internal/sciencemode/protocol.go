@@ -114,7 +114,7 @@ func (p *protocol) take(answer packet) error {
 	i := slices.IndexFunc(p.owed, func(r request) bool {
 		return r.number == answer.number && (r.command+1 == answer.command || isComplaint)
 	})
-	if i < 0 && !(isComplaint && p.isOn) {
+	if i < 0 && (!isComplaint || !p.isOn) {
 		return nil
 	}
 	if len(answer.data) == 0 {
