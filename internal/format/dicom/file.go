@@ -139,6 +139,9 @@ func (f *file) describe(m *volume.Image) {
 	if len(f.set[modalityTable].items) > 0 {
 		m.Warnf("the file has a modality lookup table, which was not applied: values are as stored")
 	}
+	if f.set.text(burntInText) == "YES" {
+		m.Warnf("the file says that text which can identify the patient is burnt into its pixels; check a figure before you share it")
+	}
 	if strings.Contains(f.set.text(imageType), "MOSAIC") {
 		m.Warnf("each picture is a mosaic of slices, and was read as one; convert the series with dcm2niix to measure in it")
 	}

@@ -95,6 +95,19 @@ func TestMonochrome1KeepsItsValuesAndIsShownInverted(t *testing.T) {
 	}
 }
 
+func TestWhatIsNotHandledIsNamed(t *testing.T) {
+	for want, changes := range map[string]fields{
+		"burnt into":   {burntInText: "YES "},
+		"mosaic":       {imageType: `ORIGINAL\MOSAIC`},
+		"lookup table": {modalityTable: items(fields{})},
+		"detector":     {pixelSpacing: "", imagerPixelSpacing: `0.1\0.1`},
+	} {
+		if m := rastertest.Read(t, Open, ct(changes)); len(m.Warnings) != 1 || !strings.Contains(m.Warnings[0], want) {
+			t.Errorf("%q lacks %q", m.Warnings, want)
+		}
+	}
+}
+
 func enhanced() []byte {
 	frame := func(position, slope string) fields {
 		return fields{planePosition: items(fields{imagePosition: position}), valueTransformation: items(fields{rescaleSlope: slope})}

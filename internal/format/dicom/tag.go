@@ -36,6 +36,7 @@ const (
 	bitsStored          tag = 0x0028_0101
 	highBit             tag = 0x0028_0102
 	pixelRepresentation tag = 0x0028_0103
+	burntInText         tag = 0x0028_0301
 	windowCentre        tag = 0x0028_1050
 	windowWidth         tag = 0x0028_1051
 	rescaleIntercept    tag = 0x0028_1052
@@ -78,7 +79,7 @@ func (t tag) isKeptValue() bool {
 		samplesPerPixel, photometric, planarConfiguration, numberOfFrames, rows, columns, pixelSpacing,
 		bitsAllocated, bitsStored, highBit, pixelRepresentation, windowCentre, windowWidth, rescaleIntercept, rescaleSlope,
 		redDescriptor, redDescriptor + 1, redDescriptor + 2, redTable, redTable + 1, redTable + 2,
-		redSegments, redSegments + 1, redSegments + 2, frameOffsets, doseScaling:
+		redSegments, redSegments + 1, redSegments + 2, frameOffsets, doseScaling, burntInText:
 		return true
 	}
 	return false
