@@ -154,7 +154,8 @@ func TestAnyGrid(t *testing.T) {
 
 	for flag, word := range map[string]string{
 		"--ica=off": "--shape", "--shape=3x3": "6 channels", "--shape=wide": "16x4", "--shape=500x500": "512",
-		"--grid=" + write(t, "a.csv", "1,2\n3,9\n"): "no channel 9", "--grid=" + write(t, "b.csv", "1,2\n3,1\n"): "twice",
+		"--grid=" + write(t, "a.csv", "1,2\n3,9\n"): "no channel 9", "--grid=" + write(t, "c.csv", "1,2\n#REF!,4\n5,6\n"): "#REF!",
+		"--grid=" + write(t, "b.csv", "1,2\n3,1\n"): "twice",
 	} {
 		analysistest.Refusal(t, Analysis, []string{path, flag}, word)
 	}

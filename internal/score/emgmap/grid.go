@@ -97,7 +97,7 @@ func decodeGrid(f *input.File) (grid, error) {
 		if len(rows) > 2*maxElectrodes || len(cells) > maxElectrodes {
 			return grid{}, fmt.Errorf("line %d is past the limit of %d electrodes", source.Line(), maxElectrodes)
 		}
-		if len(cells) > 0 && !strings.HasPrefix(cells[0], "#") {
+		if len(cells) > 0 && !comment.MatchString(cells[0]) {
 			rows = append(rows, slices.Clone(cells))
 			for i, cell := range cells {
 				rows[len(rows)-1][i] = strings.Clone(cell)
@@ -134,7 +134,11 @@ func listedGrid(rows [][]string, channel, x, y int, isMeasured bool) (grid, erro
 	return g, g.check()
 }
 
-var columnHeading = regexp.MustCompile(`(?i)^col(umn)?[ _]?\d+$`)
+var (
+	columnHeading = regexp.MustCompile(`(?i)^col(umn)?[ _]?\d+$`)
+	// comment is no spreadsheet's error, such as #REF!, whose row must not vanish.
+	comment = regexp.MustCompile(`^#($|[^A-Z]|[A-Z][a-z])`)
+)
 
 // drawnGrid takes a cell for each electrode. An empty cell or a 0 is a place without one.
 func drawnGrid(rows [][]string) (grid, error) {

@@ -145,6 +145,9 @@ func (o *options) place(s *side, rec *signal.Recording) error {
 			s.electrodes = append(s.electrodes, electrode{Channel: c, point: p.point})
 		}
 	}
+	if left := slices.DeleteFunc(numbered, func(c *signal.Channel) bool { return slices.Contains(placed, c) }); len(left) > 0 {
+		s.warnf("the grid has no place for %s", signal.List(left))
+	}
 	return s.checkElectrodes()
 }
 

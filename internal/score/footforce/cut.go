@@ -12,7 +12,10 @@ import (
 )
 
 // A record has this many cycles. Those after MaxCycles are not used.
-const MinCycles, MaxCycles = 3, 300
+const (
+	MinCycles = 3
+	MaxCycles = 300
+)
 
 const (
 	// A foot is on the ground above contactShare of its span, if it then reaches loadedShare.

@@ -48,7 +48,7 @@ func (w Walker) Walk(strides int, random *rand.Rand) Forces {
 			for k := range Points {
 				sin, cos := math.Sincos(math.Pi / 2 * float64(k) / (Points - 1))
 				c.Force[f][f.Loading()][k], c.Force[f][f.Other().Loading()][k] = peak*sin, peak*cos
-				c.Force[f][f.Support()][k] = peak - dip*math.Pow(2*sin*cos, 2)
+				c.Force[f][f.Support()][k] = peak - 4*dip*sin*sin*cos*cos
 			}
 		}
 	}

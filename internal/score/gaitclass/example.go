@@ -23,14 +23,14 @@ func simulate(person, class int) footforce.Forces {
 }
 
 func trainingExample(e *analysis.Example) {
-	list := "person,class,file\n"
+	list := []byte("person,class,file\n")
 	for person := range examplePeople {
 		name, class := fmt.Sprintf("simulated-%02d", person+1), person%len(exampleClasses)
 		e.File("", name+".csv", simulate(person, class).WriteNewtons)
-		list += fmt.Sprintf("%s,%s,%[1]s.csv\n", name, exampleClasses[class])
+		list = fmt.Appendf(list, "%s,%s,%[1]s.csv\n", name, exampleClasses[class])
 	}
 	e.File("index", "simulated-index.csv", func(w io.Writer) error {
-		_, err := io.WriteString(w, list)
+		_, err := w.Write(list)
 		return err
 	})
 	e.Set("virtual", "3")
