@@ -37,6 +37,7 @@ type Link struct {
 	mu       sync.Mutex // guards the fields below, and writes to the port, which do not block
 	protocol Protocol
 	quiet    time.Duration // since the latest request, in whole beats
+	sentAt   time.Time     // of the latest request
 	fault    error
 	// isLive is set from the end of Open to the start of Close: while faults go to OnFault.
 	isLive bool
@@ -134,7 +135,7 @@ func (l *Link) send(request []byte) {
 	if len(request) == 0 || l.fault != nil {
 		return
 	}
-	l.quiet = 0
+	l.quiet, l.sentAt = 0, time.Now()
 	if err := l.port.Send(request); errors.Is(err, serialport.ErrBlocked) {
 		l.fail(fmt.Errorf("%w; check the stimulator and its cable", err))
 	} else if err != nil {
@@ -215,7 +216,7 @@ func (l *Link) watch() {
 	switch isOwed := l.protocol.IsOwed(); {
 	case isOwed && l.quiet > AnswerWithin:
 		l.fail(errSilent)
-	case !isOwed && l.quiet-beat >= l.protocol.PollAfter(): // the first beat may have come at once
+	case !isOwed && time.Since(l.sentAt) >= l.protocol.PollAfter(): // a watchdog runs on while beats are missed
 		l.send(l.protocol.Poll())
 	}
 }
