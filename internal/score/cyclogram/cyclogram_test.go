@@ -81,6 +81,9 @@ func write(t *testing.T, header string, columns ...[]float64) string {
 }
 
 func TestFormsOfAWalkScoreAlike(t *testing.T) {
+	if testing.Short() {
+		t.Skip("slow under the race detector")
+	}
 	c := simulate(0.2, 0.3, rand.New(rand.NewPCG(5, 6)))
 	hip, knee, ankle, contact := c[0], c[1], c[2], c[3]
 	times := func(gain float64, x []float64) []float64 { return floats.ScaleTo(slices.Clone(x), gain, x) }
@@ -151,6 +154,9 @@ func TestEventsCutStrides(t *testing.T) {
 
 // The values are from NumPy's eigenvectors and scikit-learn's varimax.
 func TestDOfRealJointAnglesAgreesWithNumPy(t *testing.T) {
+	if testing.Short() {
+		t.Skip("slow under the race detector")
+	}
 	for age, want := range map[string][2]float64{"young": {0.59967, 0.02566}, "old": {0.46818, 0.02048}} {
 		outcome := analysistest.Run(t, Analysis, realdata.Path(t, "signals/joint-angles", "healthy_"+age+".csv.gz"), "--side=left", "--method=paper")
 		analysistest.Near(t, outcome, "d", want[0], 0.0005)
@@ -159,6 +165,9 @@ func TestDOfRealJointAnglesAgreesWithNumPy(t *testing.T) {
 }
 
 func TestAVendorsExportGivesThePapersSignals(t *testing.T) {
+	if testing.Short() {
+		t.Skip("slow under the race detector")
+	}
 	slow, usual := realdata.Path(t, "exports/moticon/230927_102137.txt"), realdata.Path(t, "exports/moticon/230927_102114.txt")
 	outcome := analysistest.Run(t, Analysis, slow, "--reference="+usual)
 	loadings := string(outcome.File("loadings.csv"))
@@ -169,6 +178,9 @@ func TestAVendorsExportGivesThePapersSignals(t *testing.T) {
 }
 
 func TestTheKneeAloneFindsTheRealStrides(t *testing.T) {
+	if testing.Short() {
+		t.Skip("slow under the race detector")
+	}
 	for _, path := range realdata.Glob(t, "signals/joint-angles/*.gz") {
 		r, err := signalfile.Read(path, signalfile.Options{})
 		if err != nil {

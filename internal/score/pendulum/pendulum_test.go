@@ -152,6 +152,9 @@ func scored(t *testing.T, path string) []*trial {
 func fall(k knee) []float64 { return simulate(k, 1, 0, 100)[200:] }
 
 func TestFormsOfASimulatedDropScoreAlike(t *testing.T) {
+	if testing.Short() {
+		t.Skip("slow under the race detector")
+	}
 	checkForms(t, fall(exampleKnee(8, 1))[:800])
 }
 
@@ -171,7 +174,7 @@ func realAngle(t *testing.T, name string) []float64 {
 
 func TestFormsOfARealDropScoreAlike(t *testing.T) {
 	if testing.Short() {
-		t.Skip("the simulated drop covers the same code")
+		t.Skip("slow under the race detector")
 	}
 	checkForms(t, realAngle(t, "CP_no_premovement.csv"))
 }
@@ -216,6 +219,9 @@ func TestRefusals(t *testing.T) {
 }
 
 func TestRealTrialsAgreeWithIndependentValues(t *testing.T) {
+	if testing.Short() {
+		t.Skip("slow under the race detector")
+	}
 	content, err := os.ReadFile(realdata.Path(t, "signals/pendulum/expected.json"))
 	if err != nil {
 		t.Fatal(err)
@@ -250,6 +256,9 @@ func TestRealTrialsAgreeWithIndependentValues(t *testing.T) {
 }
 
 func TestATrialCutShortScoresNearTheWholeOne(t *testing.T) {
+	if testing.Short() {
+		t.Skip("slow under the race detector")
+	}
 	x := realAngle(t, "TD5_trial1_shank_angle.csv")
 	run := func(count int, m method) float64 {
 		return analysistest.Run(t, Analysis, write(t, "time_s,knee_deg", steps(0, 100, count), x), "--method="+string(m)).Summary.Metrics["pt_score"]

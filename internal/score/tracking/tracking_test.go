@@ -59,6 +59,9 @@ func checkOperator(t *testing.T, outcome *analysis.Outcome, want operator, share
 }
 
 func TestThePapersOperatorsAreFoundAgain(t *testing.T) {
+	if testing.Short() {
+		t.Skip("slow under the race detector")
+	}
 	for _, row := range []struct {
 		plant
 		operator
@@ -95,6 +98,9 @@ func TestMarginsOfTheCrossoverModel(t *testing.T) {
 }
 
 func TestFormsOfATask(t *testing.T) {
+	if testing.Short() {
+		t.Skip("slow under the race detector")
+	}
 	h := operator{2.861, 1.686, none, 0.268}
 	c := simulate(h, plant{direct, 1, 0}, 22, 0)
 	times, r, u, y := c[0], c[1], c[2], c[3]
@@ -166,13 +172,16 @@ func taskOf(t *testing.T, r *signal.Recording, o options) *task {
 }
 
 func TestRealPlantsAndResponsesAgreeWithIndependentValues(t *testing.T) {
+	if testing.Short() {
+		t.Skip("slow under the race detector")
+	}
 	var gainMisses, phaseMisses []float64
 	for name, want := range expected[struct {
 		Hz    []float64 `json:"forcing_hz"`
 		Gain  []float64 `json:"u_over_e_gain"`
 		Phase []float64 `json:"u_over_e_phase_deg"`
 	}](t) {
-		if len(want.Hz) == 0 || testing.Short() && !strings.Contains(name, "_dp_") {
+		if len(want.Hz) == 0 {
 			continue
 		}
 		task, truth := taskOf(t, readReal(t, name), options{skipS: 2}), plant{integrator, 1, 0}
