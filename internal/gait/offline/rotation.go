@@ -110,7 +110,7 @@ func (t trace) flatAfter(contact int) int {
 // and the slowest moment is followed by a turn back, so over a walk the rate
 // rises in a few steep steps and falls in many gentle ones.
 func (t trace) isReversed() bool {
-	const lag = 150 * time.Millisecond
+	const lag = 300 * time.Millisecond
 	var cubes, sizes float64
 	later := 0
 	for i := range t.values {
@@ -120,7 +120,7 @@ func (t trace) isReversed() bool {
 		change := t.values[later] - t.values[i]
 		cubes, sizes = cubes+change*change*change, sizes+math.Abs(change*change*change)
 	}
-	return cubes < -0.2*sizes && len(stepsByRotation(t)) > 2
+	return cubes < -0.16*sizes && len(stepsByRotation(t)) > 2
 }
 
 func (t trace) negate() {
