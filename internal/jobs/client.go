@@ -28,6 +28,8 @@ type Client struct {
 	API pb.AnalysisServiceClient
 	// Owner labels its uploads and jobs.
 	Owner string
+	// OnSent, if set, hears how many bytes of an upload have gone.
+	OnSent func(bytes int64)
 }
 
 // Upload sends a file or folder with all that goes with it, and returns it as a job's input.
@@ -43,12 +45,16 @@ func (c Client) Upload(ctx context.Context, d *analysis.Descriptor, f analysis.F
 	if err != nil {
 		return nil, err
 	}
+	var sent int64
 	for piece, err := range Pack(dir, members) {
 		if err != nil {
 			return nil, err
 		}
 		if stream.Send(&pb.CreateUploadRequest{Owner: c.Owner, Piece: piece}) != nil {
 			break // the answer says why
+		}
+		if sent += int64(len(piece.GetContent())); c.OnSent != nil {
+			c.OnSent(sent)
 		}
 	}
 	response, err := stream.CloseAndRecv()

@@ -2,6 +2,8 @@ package service_test
 
 import (
 	"context"
+	"path/filepath"
+	"reflect"
 	"slices"
 	"strings"
 	"sync"
@@ -11,8 +13,11 @@ import (
 	"google.golang.org/grpc/status"
 	"google.golang.org/protobuf/proto"
 
+	"github.com/ambula-rehab/ambula/internal/format/imagefile"
 	"github.com/ambula-rehab/ambula/internal/jobs"
 	"github.com/ambula-rehab/ambula/internal/jobs/service"
+	"github.com/ambula-rehab/ambula/internal/jobs/store"
+	"github.com/ambula-rehab/ambula/internal/realdata"
 	pb "github.com/ambula-rehab/ambula/proto/ambula/v1"
 )
 
@@ -85,15 +90,23 @@ func TestSubmitRefuses(t *testing.T) {
 
 func TestAnUploadIsWholeOrNotAtAll(t *testing.T) {
 	c := newIdleCluster(t)
+	listed := func() []*pb.Upload {
+		return must(c.API.ListUploads(t.Context(), &pb.ListUploadsRequest{})).GetUploads()
+	}
 	begin := func(ctx context.Context) pb.AnalysisService_CreateUploadClient {
 		stream := must(c.API.CreateUpload(ctx))
 		for _, path := range []string{"large", "", "", "", "", ""} {
 			c.check(stream.Send(&pb.CreateUploadRequest{Piece: &pb.FilePiece{Path: path, Content: make([]byte, jobs.MaxPieceBytes)}}))
 		}
 		c.eventually("a part is stored", func() bool { return len(c.objects("")) > 0 })
+		if uploads := listed(); len(uploads) != 1 || uploads[0].GetFileCount() != 0 {
+			t.Errorf("a part is stored, and the list has %v", uploads)
+		}
 		return stream
 	}
-	isClean := func() bool { return len(c.objects("")) == 0 && c.streamState("OBJ_AMBULA_FILES").Bytes < 10_000 }
+	isClean := func() bool {
+		return len(listed()) == 0 && len(c.objects("")) == 0 && c.streamState("OBJ_AMBULA_FILES").Bytes < 10_000
+	}
 
 	stream := begin(t.Context())
 	c.check(stream.Send(&pb.CreateUploadRequest{Piece: &pb.FilePiece{Path: "../beside"}}))
@@ -105,8 +118,26 @@ func TestAnUploadIsWholeOrNotAtAll(t *testing.T) {
 	begin(ctx)
 	cancel()
 	c.eventually("the broken upload is erased", isClean)
-	if uploads := must(c.API.ListUploads(t.Context(), &pb.ListUploadsRequest{})).GetUploads(); len(uploads) > 0 {
-		t.Errorf("got %v", uploads)
+
+	stream = begin(t.Context())
+	must(c.API.DeleteUpload(t.Context(), &pb.DeleteUploadRequest{UploadId: listed()[0].GetUploadId()}))
+	_, err = stream.CloseAndRecv()
+	wantCode(t, err, codes.NotFound, "deleted")
+	c.eventually("the deleted upload is erased", isClean)
+}
+
+func TestAnImageIsUploadedWithWhatItNeeds(t *testing.T) {
+	c := newIdleCluster(t)
+	for _, name := range []string{"dicom-series/mr_oblique_implicit", "metaimage/image10x10x10.mhd"} {
+		path := realdata.Path(t, "formats/images/"+name)
+		spec := c.spec(heavy, path)
+		upload := must(c.API.GetUpload(t.Context(), &pb.GetUploadRequest{UploadId: spec.GetInputs()[0].GetUploadId()})).GetUpload()
+		dir := t.TempDir()
+		c.check(jobs.Unpack(dir, must(store.Open(t.Context(), c.first.Store)).ReadUpload(t.Context(), upload.GetUploadId())))
+		got, want := must(imagefile.Read(filepath.Join(dir, spec.GetInputs()[0].GetPath()))), must(imagefile.Read(path))
+		if got.Warnings, want.Warnings = nil, nil; upload.GetFileCount() < 2 || !reflect.DeepEqual(got, want) {
+			t.Errorf("%s reads otherwise from %v", name, upload)
+		}
 	}
 }
 

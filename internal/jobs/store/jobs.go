@@ -45,7 +45,7 @@ func (s *Store) Submit(ctx context.Context, queue jobs.Queue, job *pb.Job) (*pb.
 		return nil, err
 	}
 	job.State, job.CreateTime = pb.JobState_JOB_STATE_QUEUED, timestamppb.Now()
-	err = s.jobs.create(ctx, id, &pb.StoredJob{FormatVersion: FormatVersion, Job: job, QueueSequence: queued.Sequence})
+	_, err = s.jobs.create(ctx, id, &pb.StoredJob{FormatVersion: FormatVersion, Job: job, QueueSequence: queued.Sequence})
 	if errors.Is(err, jetstream.ErrKeyExists) {
 		return s.Job(ctx, id)
 	}

@@ -53,12 +53,12 @@ func (l ledger) enlist(ctx context.Context, id string, lists []string) error {
 	return nil
 }
 
-func (l ledger) create(ctx context.Context, id string, record proto.Message) error {
+func (l ledger) create(ctx context.Context, id string, record proto.Message) (revision uint64, err error) {
 	value, err := proto.Marshal(record)
-	if err == nil {
-		_, err = l.kv.Create(ctx, "item."+id, value)
+	if err != nil {
+		return 0, err
 	}
-	return err
+	return l.kv.Create(ctx, "item."+id, value)
 }
 
 func (l ledger) get(ctx context.Context, id string, record proto.Message) (revision uint64, err error) {

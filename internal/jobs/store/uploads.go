@@ -1,6 +1,7 @@
 package store
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"iter"
@@ -14,21 +15,30 @@ import (
 
 func uploadName(id string) string { return "upload/" + id }
 
-// CreateUpload stores pieces. Whoever yields them keeps their tally.
-func (s *Store) CreateUpload(ctx context.Context, owner string, pieces jobs.Pieces, tally *jobs.Tally) (*pb.Upload, error) {
+// CreateUpload stores pieces. Whoever yields them keeps their tally. The record
+// comes first, so that what a killed process leaves can be found and erased.
+func (s *Store) CreateUpload(ctx context.Context, owner string, pieces jobs.Pieces, tally *jobs.Tally) (_ *pb.Upload, err error) {
 	id := bus.NewID()
-	if err := s.write(ctx, uploadName(id), pieces); err != nil {
+	upload := &pb.Upload{UploadId: id, Owner: owner, CreateTime: timestamppb.Now()}
+	stored := &pb.StoredUpload{FormatVersion: FormatVersion, Upload: upload}
+	if err := s.uploads.enlist(ctx, id, listsOf(owner)); err != nil {
 		return nil, err
 	}
-	upload := &pb.Upload{
-		UploadId: id, Owner: owner, FirstPath: tally.FirstPath, FileCount: uint32(tally.Files), SizeBytes: uint64(tally.Bytes), CreateTime: timestamppb.Now(),
-	}
-	err := s.uploads.enlist(ctx, id, listsOf(owner))
+	defer func() {
+		if err != nil {
+			_ = s.eraseUpload(context.WithoutCancel(ctx), upload) // it stays in its lists until it is erased
+		}
+	}()
+	revision, err := s.uploads.create(ctx, id, stored)
 	if err == nil {
-		err = s.uploads.create(ctx, id, &pb.StoredUpload{FormatVersion: FormatVersion, Upload: upload})
+		err = s.write(ctx, uploadName(id), pieces)
 	}
 	if err != nil {
-		return nil, errors.Join(err, s.eraseFiles(context.WithoutCancel(ctx), uploadName(id)))
+		return nil, err
+	}
+	upload.FirstPath, upload.FileCount, upload.SizeBytes = tally.FirstPath, uint32(tally.Files), uint64(tally.Bytes)
+	if isOurs, err := s.uploads.update(ctx, id, stored, revision); !isOurs {
+		return nil, cmp.Or(err, ErrNotFound)
 	}
 	return upload, nil
 }
@@ -52,17 +62,21 @@ func (s *Store) ReadUpload(ctx context.Context, id string) jobs.Pieces {
 	return s.read(ctx, uploadName(id))
 }
 
-// DeleteUpload erases the files before the record, so that none outlives its place in a list.
+// DeleteUpload erases an upload, if there is one.
 func (s *Store) DeleteUpload(ctx context.Context, id string) error {
 	upload, err := s.Upload(ctx, id)
 	if errors.Is(err, ErrNotFound) {
 		return nil
-	}
-	if err == nil {
-		err = s.eraseFiles(ctx, uploadName(id))
-	}
-	if err != nil {
+	} else if err != nil {
 		return err
 	}
-	return s.uploads.erase(ctx, id, listsOf(upload.GetOwner()))
+	return s.eraseUpload(ctx, upload)
+}
+
+// eraseUpload takes the files before the record, so that none outlives its place in a list.
+func (s *Store) eraseUpload(ctx context.Context, upload *pb.Upload) error {
+	if err := s.eraseFiles(ctx, uploadName(upload.GetUploadId())); err != nil {
+		return err
+	}
+	return s.uploads.erase(ctx, upload.GetUploadId(), listsOf(upload.GetOwner()))
 }

@@ -989,11 +989,12 @@ type Upload struct {
 	Owner string `protobuf:"bytes,2,opt,name=owner,proto3" json:"owner,omitempty"`
 	// The path of its first file.
 	FirstPath string `protobuf:"bytes,3,opt,name=first_path,json=firstPath,proto3" json:"first_path,omitempty"`
-	// A count of its files.
+	// A count of its files. It is 0 until the upload is whole, and stays so if its
+	// server was killed before that.
 	FileCount uint32 `protobuf:"varint,4,opt,name=file_count,json=fileCount,proto3" json:"file_count,omitempty"`
 	// Their size together, in bytes.
 	SizeBytes uint64 `protobuf:"varint,5,opt,name=size_bytes,json=sizeBytes,proto3" json:"size_bytes,omitempty"`
-	// When it was stored.
+	// When it was begun.
 	CreateTime    *timestamppb.Timestamp `protobuf:"bytes,6,opt,name=create_time,json=createTime,proto3" json:"create_time,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache

@@ -66,9 +66,7 @@ func family(f analysis.Family, short, example string) *cobra.Command {
 func command(d *analysis.Descriptor) *cobra.Command {
 	c := &call{descriptor: d}
 	long := fmt.Sprintf("%s.\n\nFILE is %s.", d.Summary, d.Inputs[0].Help)
-	for _, citation := range d.Citations {
-		long += "\nAfter " + citation
-	}
+	long = strings.Join(append([]string{long}, d.Citations...), "\nAfter ")
 	cmd := &cobra.Command{
 		Use: strings.TrimPrefix(d.Usage(), "ambula "+string(d.Family)+" "), Short: d.Summary,
 		Long:    long + "\nThe method and its limits are in docs/analyses/" + d.Name + ".md.",

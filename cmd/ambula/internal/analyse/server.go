@@ -97,7 +97,6 @@ func (s *server) close() {
 }
 
 func (s *server) run(ctx context.Context, request analysis.Request) (*analysis.Outcome, string, error) {
-	request.Progress(0, "uploading")
 	job, own, err := s.submit(ctx, request)
 	if err != nil {
 		return nil, "", err

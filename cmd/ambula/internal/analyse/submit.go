@@ -2,6 +2,7 @@ package analyse
 
 import (
 	"context"
+	"fmt"
 	"slices"
 
 	"github.com/ambula-rehab/ambula/internal/analysis"
@@ -21,10 +22,14 @@ type uploads map[source]*pb.JobInput
 // submit returns the job, and the uploads that are its alone. If it fails, it leaves none.
 func (s *server) submit(ctx context.Context, request analysis.Request) (job *pb.Job, own uploads, err error) {
 	own = uploads{}
+	client := s.client
+	if request.Progress != nil {
+		client.OnSent = func(bytes int64) { request.Progress(0, fmt.Sprintf("uploading: %d MiB", bytes>>20)) }
+	}
 	spec := jobs.Spec(s.descriptor, request)
 	for _, f := range request.Files {
 		var in *pb.JobInput
-		if in, err = s.inputOf(ctx, f, own); err != nil {
+		if in, err = s.inputOf(ctx, client, f, own); err != nil {
 			break
 		}
 		spec.Inputs = append(spec.Inputs, in)
@@ -40,7 +45,7 @@ func (s *server) submit(ctx context.Context, request analysis.Request) (job *pb.
 }
 
 // inputOf uploads a file unless it has been, for this job or for all.
-func (s *server) inputOf(ctx context.Context, f analysis.File, known uploads) (*pb.JobInput, error) {
+func (s *server) inputOf(ctx context.Context, client jobs.Client, f analysis.File, known uploads) (*pb.JobInput, error) {
 	if f.Input == s.descriptor.Inputs[0].Name && len(s.sessions) > 0 {
 		return &pb.JobInput{Input: f.Input, Source: &pb.JobInput_SessionId{SessionId: f.Path}}, nil
 	}
@@ -51,7 +56,7 @@ func (s *server) inputOf(ctx context.Context, f analysis.File, known uploads) (*
 	}
 	from := source{jobs.KindOf(s.descriptor, f.Input), f.Path}
 	if known[from] == nil {
-		in, err := s.client.Upload(ctx, s.descriptor, f)
+		in, err := client.Upload(ctx, s.descriptor, f)
 		if err != nil {
 			return nil, err
 		}
