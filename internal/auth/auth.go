@@ -14,7 +14,7 @@ import (
 	pb "github.com/ambula-rehab/ambula/proto/ambula/v1"
 )
 
-// Local is the service name of whoever can read a process's data folder. It may call everything.
+// Local is the service name of ambula's own processes, and of the system's user who runs them. It may call everything.
 const Local = "local"
 
 // Caller is an account, or one of ambula's own processes. The zero Caller is nobody.
@@ -45,7 +45,7 @@ func With(ctx context.Context, caller Caller) context.Context {
 	return context.WithValue(ctx, callerKey{}, caller)
 }
 
-var errUnknown = status.Error(codes.Unauthenticated, "you are not logged in, or your token has ended; log in, or give a token with --token")
+var errUnknown = status.Error(codes.Unauthenticated, "you are not logged in, or your token has ended; log in, or set AMBULA_TOKEN to an API token")
 
 // Identify finds the caller of a request, if it shows who it is.
 type Identify func(context.Context) (Caller, bool)
@@ -101,12 +101,15 @@ func (s guardedStream) SendMsg(m any) error {
 	return s.ServerStream.SendMsg(m)
 }
 
-// Bearer is a token that a client sends with every call.
-type Bearer string
+// Bearer gives the token that a client sends with a call, or nothing.
+type Bearer func() string
 
 // GetRequestMetadata implements credentials.PerRPCCredentials.
 func (b Bearer) GetRequestMetadata(context.Context, ...string) (map[string]string, error) {
-	return map[string]string{"authorization": "Bearer " + string(b)}, nil
+	if token := strings.TrimSpace(b()); token != "" {
+		return map[string]string{"authorization": "Bearer " + token}, nil
+	}
+	return nil, nil
 }
 
 // RequireTransportSecurity is false, because servers on loopback have none.

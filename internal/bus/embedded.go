@@ -6,6 +6,7 @@ import (
 	"log/slog"
 	"net"
 	"strconv"
+	"strings"
 	"time"
 
 	"github.com/nats-io/nats-server/v2/server"
@@ -13,17 +14,25 @@ import (
 
 // Server is a real nats-server with JetStream inside this process. Its clients
 // reach it over TCP, as they would any other.
-type Server struct{ server *server.Server }
+type Server struct {
+	server   *server.Server
+	password string
+}
 
 // StartServer listens on addr, where port 0 means any, and stores under dir.
 func StartServer(addr, dir string, log *slog.Logger) (*Server, error) {
+	return StartGuardedServer(addr, dir, "", log)
+}
+
+// StartGuardedServer is StartServer that admits only clients with a password, if one is given.
+func StartGuardedServer(addr, dir, password string, log *slog.Logger) (*Server, error) {
 	host, portText, err := net.SplitHostPort(addr)
 	port, portErr := strconv.ParseUint(portText, 10, 16)
 	if err != nil || portErr != nil {
 		return nil, fmt.Errorf("%q is not an address for NATS; use HOST:PORT, such as 127.0.0.1:4222", addr)
 	}
 	options := &server.Options{
-		Host: host, Port: int(port), NoSigs: true,
+		Host: host, Port: int(port), NoSigs: true, Authorization: password,
 		JetStream: true, StoreDir: dir, DisableJetStreamBanner: true,
 		// With no replica to fall back on, an acknowledged chunk must be on the disk.
 		SyncAlways: true,
@@ -49,11 +58,16 @@ func StartServer(addr, dir string, log *slog.Logger) (*Server, error) {
 		s.Shutdown()
 		return nil, fmt.Errorf("cannot start NATS on %s (%w); stop what uses that port, or choose another with --nats-listen", addr, err)
 	}
-	return &Server{server: s}, nil
+	return &Server{server: s, password: password}, nil
 }
 
-// URL is where clients connect.
-func (s *Server) URL() string { return s.server.ClientURL() }
+// URL is where clients connect. It holds the password, if there is one.
+func (s *Server) URL() string {
+	if s.password == "" {
+		return s.server.ClientURL()
+	}
+	return strings.Replace(s.server.ClientURL(), "://", "://"+s.password+"@", 1)
+}
 
 // Close stops the server. It is safe twice.
 func (s *Server) Close() {

@@ -5,6 +5,7 @@ package host
 
 import (
 	"context"
+	"crypto/rand"
 	"errors"
 	"fmt"
 	"log/slog"
@@ -33,11 +34,11 @@ const AnyLoopbackPort = "127.0.0.1:0"
 type Config struct {
 	DataDir            string
 	GRPCAddr, HTTPAddr string
-	// NATSURL names a broker. Without one, a broker starts on NATSListen.
+	// NATSURL names a broker. Without one, a broker starts on NATSListen or, if that
+	// is empty too, on a free port with a password that only this process knows.
 	NATSURL, NATSListen string
-	// Insecure allows listening beyond loopback, with no encryption or log-in.
+	// Insecure allows listening beyond loopback, with no encryption.
 	Insecure bool
-	Guarded  bool
 	Log      *slog.Logger
 }
 
@@ -54,9 +55,9 @@ type Host struct {
 	// that no recording stands in a frame's way.
 	Live  *nats.Conn
 	Store jetstream.JetStream
-	// Token is this process's own, and Tokens knows everyone's.
-	Token  string
-	Tokens auth.Tokens
+	// Token is this process's own, and is in the file TokenPath. Tokens knows everyone's.
+	Token, TokenPath string
+	Tokens           auth.Tokens
 
 	mux    *http.ServeMux
 	grpc   *grpc.Server
@@ -71,10 +72,7 @@ type Host struct {
 // Start returns when every service is serving. They stop in the reverse order.
 func Start(cfg Config, services ...Service) (_ *Host, err error) {
 	h := &Host{DataDir: cfg.DataDir, Log: cfg.Log, mux: http.NewServeMux(), health: health.NewServer(), ready: make(chan struct{})}
-	h.grpc = grpc.NewServer(grpc.MaxRecvMsgSize(maxRequestBytes))
-	if cfg.Guarded {
-		h.grpc = grpc.NewServer(append(auth.Guard(h.identify), grpc.MaxRecvMsgSize(maxRequestBytes))...)
-	}
+	h.grpc = grpc.NewServer(append(auth.Guard(h.identify), grpc.MaxRecvMsgSize(maxRequestBytes))...)
 	defer func() {
 		if err != nil {
 			_ = h.Close() // the first error is the one to mend
@@ -171,6 +169,10 @@ func (h *Host) listen(addr, flag string, insecure bool) (net.Listener, error) {
 
 func (h *Host) joinBus(cfg Config) error {
 	if h.NATSURL = cfg.NATSURL; h.NATSURL == "" {
+		var password string
+		if cfg.NATSListen == "" {
+			cfg.NATSListen, password = AnyLoopbackPort, rand.Text()
+		}
 		if err := checkAddress(cfg.NATSListen, "--nats-listen", cfg.Insecure); err != nil {
 			return err
 		}
@@ -178,7 +180,7 @@ func (h *Host) joinBus(cfg Config) error {
 		if err != nil {
 			return err
 		}
-		server, err := bus.StartServer(cfg.NATSListen, dir, h.Log)
+		server, err := bus.StartGuardedServer(cfg.NATSListen, dir, password, h.Log)
 		if err != nil {
 			return err
 		}

@@ -1,72 +1,61 @@
 package host
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
-	"io/fs"
+	"net"
 	"os"
 	"path/filepath"
-	"strings"
 	"time"
 
-	"github.com/gofrs/flock"
-	"google.golang.org/grpc"
-
 	"github.com/ambula-rehab/ambula/internal/auth"
+	"github.com/ambula-rehab/ambula/internal/store"
 	pb "github.com/ambula-rehab/ambula/proto/ambula/v1"
 )
 
 const (
-	// TokenFile, in the data folder, holds the token of the processes that use that
-	// folder. Commands on the same machine read it, and so need no account.
-	TokenFile = "local.token"
-
-	tokenLifetime   = 7 * 24 * time.Hour
+	tokenLifetime   = 24 * time.Hour
 	renewTokenEvery = time.Hour
 	joinWithin      = 30 * time.Second
 )
 
-// LocalToken reads a data folder's token.
-func LocalToken(dataDir string) (string, error) {
-	content, err := os.ReadFile(filepath.Join(dataDir, TokenFile))
-	return strings.TrimSpace(string(content)), err
+// tokenPath is where a process leaves its token, so that the same user's commands,
+// `ambula stop` above all, work from any folder and need no account.
+func tokenPath(grpcAddr string) string {
+	_, port, _ := net.SplitHostPort(grpcAddr)
+	return filepath.Join(os.TempDir(), fmt.Sprintf("ambula-%d-%s.token", os.Getuid(), port))
 }
 
-// WithToken makes a client send a token with each call.
-func WithToken(token string) grpc.DialOption { return grpc.WithPerRPCCredentials(auth.Bearer(token)) }
+// usersToken is $AMBULA_TOKEN, or else the token of a server on this machine.
+func usersToken(addr string) string {
+	var local []byte
+	if name, _, _ := net.SplitHostPort(addr); IsLoopback(name) {
+		local, _ = os.ReadFile(tokenPath(addr)) // the server says so if there is none
+	}
+	return cmp.Or(os.Getenv("AMBULA_TOKEN"), string(local))
+}
 
-// Dial returns a client that calls as this process.
-func (h *Host) Dial(addr string) (*grpc.ClientConn, error) { return Dial(addr, WithToken(h.Token)) }
-
-func ensureToken(dataDir string) (string, error) {
-	token, err := LocalToken(dataDir)
-	if !errors.Is(err, fs.ErrNotExist) {
-		return token, err
+func (h *Host) leaveToken() error {
+	path := tokenPath(h.GRPCAddr)
+	// Whatever is there is an earlier process's, or a trap. Only a new file is known to be private.
+	_ = os.Remove(path)
+	file, err := os.OpenFile(path, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o600)
+	if err != nil {
+		return err
 	}
-	if err := os.MkdirAll(dataDir, 0o700); err != nil {
-		return "", err
-	}
-	// Processes that start together take turns, so that all get the same token.
-	turn := flock.New(filepath.Join(dataDir, TokenFile+".lock"))
-	if err := turn.Lock(); err != nil {
-		return "", err
-	}
-	defer turn.Close()
-	if token, err = LocalToken(dataDir); err == nil {
-		return token, nil
-	}
-	token, path := auth.NewSecret(), filepath.Join(dataDir, TokenFile)
-	if err := os.WriteFile(path+".new", []byte(token+"\n"), 0o600); err != nil {
-		return "", err
-	}
-	return token, os.Rename(path+".new", path)
+	h.TokenPath = path
+	h.onClose(func() { _ = os.Remove(path) })
+	_, err = file.WriteString(h.Token)
+	return errors.Join(err, file.Close())
 }
 
 // joinTokens tells every other process of this one's token, through NATS, for as long as it runs.
 func (h *Host) joinTokens() (err error) {
-	if h.Token, err = ensureToken(h.DataDir); err != nil {
-		return fmt.Errorf("cannot keep a token in the data folder (%w); choose another with --data", err)
+	h.Token = auth.NewSecret()
+	if err := h.leaveToken(); err != nil {
+		h.Log.Warn("commands on this machine will need AMBULA_TOKEN", "error", err)
 	}
 	running, stop := context.WithCancel(context.Background())
 	h.onClose(stop)
@@ -81,11 +70,17 @@ func (h *Host) joinTokens() (err error) {
 	}
 	go func() {
 		for renew := time.Tick(renewTokenEvery); ; {
+			// These are of processes that have ended. Each failure here is tried again in an hour.
+			for _, r := range h.Tokens.All(auth.ByUser, store.Query{Prefix: " "}) {
+				if auth.HasExpired(r.Value) {
+					_ = h.Tokens.Delete(running, r.Value.GetTokenId(), r.Revision)
+				}
+			}
 			select {
 			case <-running.Done():
 				return
 			case <-renew:
-				_ = grant(running) // there are many more tries before it ends
+				_ = grant(running)
 			}
 		}
 	}()
@@ -93,6 +88,3 @@ func (h *Host) joinTokens() (err error) {
 }
 
 func (h *Host) identify(ctx context.Context) (auth.Caller, bool) { return h.Tokens.Identify(ctx) }
-
-// DialForOthers returns a client that has no rights of its own, to pass on others' calls with their tokens.
-func (h *Host) DialForOthers(addr string) (*grpc.ClientConn, error) { return Dial(addr) }

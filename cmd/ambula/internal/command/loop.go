@@ -120,7 +120,7 @@ func watch(ctx context.Context, session *therapy.Session, p stim.Prescription, s
 		status, err := session.Status(ctx)
 		switch {
 		case ctx.Err() != nil:
-			return interrupted, nil //nolint:nilerr // the interruption caused the error
+			return interrupted, nil
 		case err != nil:
 			return err.Error(), err
 		case status.Acquisition.GetEnded():

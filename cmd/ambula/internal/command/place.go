@@ -14,6 +14,7 @@ import (
 
 	"github.com/spf13/pflag"
 	"google.golang.org/grpc"
+	"google.golang.org/grpc/codes"
 	"google.golang.org/grpc/status"
 
 	"github.com/ambula-rehab/ambula/internal/cli"
@@ -52,10 +53,11 @@ type place struct {
 	deviceID string
 	closers  []func() error
 	stderr   io.Writer
+	dial     func(addr string) (*grpc.ClientConn, error)
 }
 
 func (f *placeFlags) open(ctx context.Context, stderr io.Writer) (_ *place, err error) {
-	p := &place{stderr: stderr}
+	p := &place{stderr: stderr, dial: host.Dial}
 	defer func() {
 		if err != nil {
 			p.close()
@@ -78,7 +80,7 @@ func (f *placeFlags) open(ctx context.Context, stderr io.Writer) (_ *place, err 
 	}
 	conns := make([]*grpc.ClientConn, len(addrs))
 	for i, addr := range addrs {
-		if conns[i], err = host.Dial(addr); err != nil {
+		if conns[i], err = p.dial(addr); err != nil {
 			return nil, cli.Wrong(err)
 		}
 		p.closers = append(p.closers, conns[i].Close)
@@ -89,7 +91,9 @@ func (f *placeFlags) open(ctx context.Context, stderr io.Writer) (_ *place, err 
 	ctx, cancel := context.WithTimeout(ctx, reachWithin)
 	defer cancel()
 	list, err := p.Stimulator.ListDevices(ctx, &pb.ListDevicesRequest{})
-	if err != nil {
+	if code := status.Code(err); code == codes.Unauthenticated || code == codes.PermissionDenied {
+		return nil, errors.New(status.Convert(err).Message())
+	} else if err != nil {
 		return nil, fmt.Errorf("no stimulator service answers at %s (%s); start it with `ambula serve`, or correct the address", addrs[2], status.Convert(err).Message())
 	}
 	if p.deviceID == "" {
@@ -112,13 +116,16 @@ func (f *placeFlags) startHere(p *place) (addr string, err error) {
 		p.closers = append(p.closers, func() error { return os.RemoveAll(dir) })
 	}
 	h, err := host.Start(host.Config{
-		DataDir: dir, GRPCAddr: cmp.Or(f.grpc, host.AnyLoopbackPort), HTTPAddr: host.AnyLoopbackPort, NATSURL: f.nats, NATSListen: host.AnyLoopbackPort,
+		DataDir: dir, GRPCAddr: cmp.Or(f.grpc, host.AnyLoopbackPort), HTTPAddr: host.AnyLoopbackPort, NATSURL: f.nats,
 		Log: slog.New(slog.NewTextHandler(p.stderr, &slog.HandlerOptions{Level: slog.LevelWarn})),
 	}, f.sensors.Run, gpd.Config{}.Run, gateway.Run)
 	if err != nil {
 		return "", err
 	}
-	p.closers = append(p.closers, h.Close)
+	p.closers, p.dial = append(p.closers, h.Close), h.Dial
+	if f.grpc != "" {
+		fmt.Fprintf(p.stderr, "A sender's token is in %s.\n", h.TokenPath)
+	}
 	return h.GRPCAddr, nil
 }
 

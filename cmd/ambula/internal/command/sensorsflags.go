@@ -123,14 +123,14 @@ func (f *liveFlags) await(ctx context.Context, client pb.AcquisitionServiceClien
 
 // openAcquisition reaches acquisition at --server, or starts it in this process.
 func (f *placeFlags) openAcquisition(stderr io.Writer) (_ *place, err error) {
-	p, addr := &place{stderr: stderr}, f.server
+	p, addr := &place{stderr: stderr, dial: host.Dial}, f.server
 	if addr == "" {
 		if addr, err = f.startHere(p); err != nil {
 			p.close()
 			return nil, err
 		}
 	}
-	conn, err := host.Dial(addr)
+	conn, err := p.dial(addr)
 	if err != nil {
 		p.close()
 		return nil, cli.Wrong(err)

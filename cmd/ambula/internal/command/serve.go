@@ -27,10 +27,15 @@ const (
 	allGRPCPort = 7400
 	allHTTPPort = 7480
 
-	stimulatorNumber = 3
-	brokerName       = "nats"
-	brokerNumber     = 9
-	brokerPort       = 4222
+	acquisitionNumber = 1
+	gpdNumber         = 2
+	stimulatorNumber  = 3
+	scoringNumber     = 4
+	imagingNumber     = 5
+	clinicNumber      = 6
+	brokerName        = "nats"
+	brokerNumber      = 9
+	brokerPort        = 4222
 )
 
 func loopback(port int) string { return net.JoinHostPort("127.0.0.1", strconv.Itoa(port)) }
@@ -43,6 +48,7 @@ type serveFlags struct {
 	gpd         gpd.Config
 	scoring     scoring.Config
 	imaging     imaging.Config
+	clinic      clinicFlags
 	stimulator  stimulator.Config
 }
 
@@ -56,10 +62,11 @@ type service struct {
 func (f *serveFlags) services() []service {
 	return []service{
 		{brokerName, brokerNumber, nil},
-		{"acquisition", 1, f.acquisition.Run},
-		{"gpd", 2, f.gpd.Run},
-		{"scoring", 4, f.scoring.Run},
-		{"imaging", 5, f.imaging.Run},
+		{"acquisition", acquisitionNumber, f.acquisition.Run},
+		{"gpd", gpdNumber, f.gpd.Run},
+		{"scoring", scoringNumber, f.scoring.Run},
+		{"imaging", imagingNumber, f.imaging.Run},
+		{"clinic", clinicNumber, f.clinic.Run},
 		{"stimulator", stimulatorNumber, f.stimulator.Run},
 	}
 }
@@ -82,6 +89,7 @@ func serveCommand() *cobra.Command {
 Without --nats, a NATS server with JetStream starts inside the process.
 /healthz, /readyz and /metrics answer on the HTTP address.`,
 		Example: `  ambula serve
+  ambula serve --demo
   ambula serve nats
   ambula serve gpd --nats nats://127.0.0.1:4222`,
 		ValidArgs: names,
@@ -92,7 +100,7 @@ Without --nats, a NATS server with JetStream starts inside the process.
 	flags.StringVar(&f.host.GRPCAddr, "grpc", "", "the gRPC `address` (default "+loopback(allGRPCPort)+"; each service alone has a port of its own)")
 	flags.StringVar(&f.host.HTTPAddr, "http", "", "the HTTP `address` (default "+loopback(allHTTPPort)+"; each service alone has a port of its own)")
 	flags.StringVar(&f.host.NATSURL, "nats", "", "the `URL` of a NATS server with JetStream")
-	flags.StringVar(&f.host.NATSListen, "nats-listen", "", "the `address` of the NATS server inside (default: a free port, or "+loopback(brokerPort)+" if nats is named)")
+	flags.StringVar(&f.host.NATSListen, "nats-listen", "", "the `address` of the NATS server inside (default: one that is private to this process, or "+loopback(brokerPort)+" if nats is named)")
 	flags.BoolVar(&f.host.Insecure, "insecure", false, "allow listening beyond this machine with no encryption")
 	flags.StringVar(&f.logFormat, "log-format", "text", "the log's `format`: text or json")
 	flags.TextVar(&f.logLevel, "log-level", slog.LevelInfo, "the least `level` to log: debug, info, warn or error")
@@ -101,6 +109,7 @@ Without --nats, a NATS server with JetStream starts inside the process.
 	addSensorFlags(flags, &f.acquisition)
 	f.scoring.AddFlags(flags)
 	f.imaging.AddFlags(flags)
+	f.clinic.add(flags)
 	cli.FromEnvironment(flags)
 	return cmd
 }
@@ -124,7 +133,10 @@ func (f *serveFlags) serve(cmd *cobra.Command, names []string) error {
 		return err
 	}
 	rows := [][]string{{"serving", strings.Join(serviceNames(chosen), ", ")}, {"grpc", h.GRPCAddr}, {"http", "http://" + h.HTTPAddr}, {"data", h.DataDir}}
-	if f.host.NATSURL == "" {
+	if h.TokenPath != "" {
+		rows = slices.Insert(rows, 3, []string{"token", "in " + h.TokenPath})
+	}
+	if rows = slices.Insert(rows, 1, f.clinic.announced...); f.host.NATSURL == "" && f.host.NATSListen != "" {
 		rows = append(rows, []string{"nats", h.NATSURL})
 	}
 	if err = cli.PrintTable(cmd.OutOrStdout(), rows); err == nil {
@@ -148,6 +160,9 @@ func (f *serveFlags) choose(names []string) ([]service, error) {
 		}
 		f.host.NATSListen = cmp.Or(f.host.NATSListen, loopback(brokerPort))
 	}
+	if err := f.clinic.complete(has, &f.acquisition, &f.stimulator, f.gpd.StimulatorAddr); err != nil {
+		return nil, err
+	}
 	if has("acquisition") {
 		if err := f.acquisition.Validate(); err != nil {
 			return nil, err
@@ -166,7 +181,6 @@ func (f *serveFlags) choose(names []string) ([]service, error) {
 	}
 	f.host.GRPCAddr = cmp.Or(f.host.GRPCAddr, loopback(allGRPCPort+number))
 	f.host.HTTPAddr = cmp.Or(f.host.HTTPAddr, loopback(allHTTPPort+number))
-	f.host.NATSListen = cmp.Or(f.host.NATSListen, host.AnyLoopbackPort)
 	return chosen, nil
 }
 

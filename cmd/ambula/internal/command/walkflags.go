@@ -30,11 +30,15 @@ type walkFlags struct {
 	side    sideFlag
 	columns []string
 	other   string
+	options walk.Options
 }
 
 func (f *walkFlags) add(flags *pflag.FlagSet) {
 	flags.Var(&f.side, "side", "the leg to follow (default: each foot in the file)")
 	flags.StringArrayVar(&f.columns, "column", nil, "name a column, as `ROLE=NAME[:UNIT]`, such as gyro=wy:rad/s; may be repeated")
+	flags.Float64Var(&f.options.RateHz, "rate", 0, "the sampling rate in `Hz` of a file that has no times")
+	flags.StringVar(&f.options.Decimal, "decimal", "", "the decimal `mark`, . or , where the numbers do not show it")
+	flags.StringVar(&f.options.Sheet, "sheet", "", "a workbook's sheet, by `name` or number (default: the first with numbers)")
 	flags.StringVar(&f.other, "other", "", "the other foot's `file`, on the same clock; needs --side")
 }
 
@@ -94,7 +98,8 @@ func (f *walkFlags) readFile(path string, side gait.Side, warnings io.Writer) ([
 	if err != nil {
 		return nil, err
 	}
-	w, err := walk.ReadFile(path, walk.Options{Side: side, Columns: columns})
+	f.options.Side, f.options.Columns = side, columns
+	w, err := walk.ReadFile(path, f.options)
 	cli.Warn(warnings, w.Warnings...)
 	return w.Frames, err
 }
