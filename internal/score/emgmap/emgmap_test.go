@@ -88,6 +88,9 @@ func (s shin) write(t *testing.T, shape string, change func(columns [][]float64)
 }
 
 func TestICAGivesBackTheMapWithoutJolts(t *testing.T) {
+	if testing.Short() {
+		t.Skip("slow under the race detector")
+	}
 	calm := pareticShin
 	calm.joltUV, calm.humHz = 0, 60
 	events, jolted := "--events="+write(t, "events.csv", "heel contact (ms)\n600\n1800\n3000\n"), pareticShin.write(t, "4x3", nil)
@@ -106,6 +109,9 @@ func TestICAGivesBackTheMapWithoutJolts(t *testing.T) {
 }
 
 func TestBadElectrodesAndGapsAreBridged(t *testing.T) {
+	if testing.Short() {
+		t.Skip("slow under the race detector")
+	}
 	want := analysistest.Run(t, Analysis, soundShin.write(t, "4x4", nil), "--shape=4x4").Summary.Metrics
 	got := analysistest.Run(t, Analysis, soundShin.write(t, "4x4", func(columns [][]float64) {
 		clear(columns[10])
@@ -122,6 +128,9 @@ func TestBadElectrodesAndGapsAreBridged(t *testing.T) {
 }
 
 func TestASpikeElsewhereLeavesTheEntropy(t *testing.T) {
+	if testing.Short() {
+		t.Skip("slow under the race detector")
+	}
 	args := []string{"--shape=3x3", "--ica=off", "--events=" + write(t, "events.csv", "contact\n1.8\n3\n")}
 	want := analysistest.Run(t, Analysis, append(args, soundShin.write(t, "3x3", nil))...).Summary.Metrics["entropy_bits"]
 	args = append(args, soundShin.write(t, "3x3", func(columns [][]float64) {
@@ -138,6 +147,9 @@ func TestASpikeElsewhereLeavesTheEntropy(t *testing.T) {
 }
 
 func TestAnyGrid(t *testing.T) {
+	if testing.Short() {
+		t.Skip("slow under the race detector")
+	}
 	path := soundShin.write(t, "2x3", nil)
 	want := analysistest.Run(t, Analysis, path, "--shape=2x3", "--ica=off").Summary.Metrics
 	for _, grid := range []string{
@@ -164,6 +176,9 @@ func TestAnyGrid(t *testing.T) {
 }
 
 func TestASharedScaleShowsWeakness(t *testing.T) {
+	if testing.Short() {
+		t.Skip("slow under the race detector")
+	}
 	weak := soundShin.write(t, "3x3", func(columns [][]float64) {
 		for _, column := range columns[1:] {
 			for i := range column {

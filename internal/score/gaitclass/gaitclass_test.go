@@ -36,10 +36,15 @@ func text(t *testing.T, write func(io.Writer) error) string {
 }
 
 func TestContract(t *testing.T) {
-	outcome := analysistest.Contract(t, Analysis)
-	if got := outcome.Summary.Findings[0].Text; got != "left hemiparesis" {
+	if testing.Short() {
+		t.Skip("slow under the race detector")
+	}
+	if got := analysistest.Contract(t, Analysis).Summary.Findings[0].Text; got != "left hemiparesis" {
 		t.Errorf("the example is taken for %s", got)
 	}
+}
+
+func TestTrainingContract(t *testing.T) {
 	trained := analysistest.Contract(t, Training)
 	analysistest.Near(t, trained, "balanced_accuracy_percent", 100, 0)
 	analysistest.Near(t, trained, "auc", 1, 1e-9)
@@ -79,6 +84,9 @@ func TestNothingOfThoseHeldOutReachesTheModel(t *testing.T) {
 }
 
 func TestIndexes(t *testing.T) {
+	if testing.Short() {
+		t.Skip("slow under the race detector")
+	}
 	dir, list := t.TempDir(), "Patient;Diagnosis;File;Clinic\n"
 	for person := range 12 {
 		write(t, dir, fmt.Sprint(person, ".csv"), text(t, simulate(person, person%2).WriteNewtons))

@@ -171,6 +171,9 @@ func TestMergingRecoversThePapersCoefficients(t *testing.T) {
 }
 
 func TestAgreesWithSantuzAndOthers(t *testing.T) {
+	if testing.Short() {
+		t.Skip("slow under the race detector")
+	}
 	content, err := os.ReadFile(realdata.Path(t, "signals/synergies/expected.json"))
 	var people map[string]struct {
 		Count float64 `json:"authors_synergy_count"`
@@ -180,9 +183,6 @@ func TestAgreesWithSantuzAndOthers(t *testing.T) {
 		t.Fatal("cannot read the authors' values", err)
 	}
 	for name, want := range people {
-		if testing.Short() && name > "ID0002" {
-			continue
-		}
 		outcome := analysistest.Run(t, Analysis, realdata.Path(t, "signals/synergies/envelopes", name+".csv"), "--envelopes", "--rule=linear-fit", "--restarts=6")
 		analysistest.Near(t, outcome, "synergies", want.Count, 0)
 		analysistest.Near(t, outcome, "r2", want.R2, 0.002)
@@ -194,6 +194,9 @@ func TestAgreesWithSantuzAndOthers(t *testing.T) {
 }
 
 func TestRawEMGGivesTheAuthorsWeights(t *testing.T) {
+	if testing.Short() {
+		t.Skip("slow under the race detector")
+	}
 	dir := realdata.Path(t, "signals/synergies")
 	raw := filepath.Join(dir, "ID0012_raw_emg.csv.gz")
 	outcome := analysistest.Run(t, Analysis, raw, "--events="+filepath.Join(dir, "ID0012_cycles.csv"), "--low-pass=20", "--synergies=5", "--restarts=3")

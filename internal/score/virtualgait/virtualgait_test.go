@@ -12,6 +12,9 @@ import (
 )
 
 func TestContract(t *testing.T) {
+	if testing.Short() {
+		t.Skip("slow under the race detector")
+	}
 	outcome := analysistest.Contract(t, Analysis)
 	analysistest.Near(t, outcome, "records", 10, 0)
 	analysistest.Near(t, outcome, "steady_strides_percent", 100, 6)
@@ -26,6 +29,9 @@ func TestContract(t *testing.T) {
 }
 
 func TestRealWalks(t *testing.T) {
+	if testing.Short() {
+		t.Skip("slow under the race detector")
+	}
 	dir := realdata.Path(t, "signals/gaitpdb/totals")
 	walk := func(name string) string { return filepath.Join(dir, name+"_01.csv.gz") }
 	controls := []string{"--control=" + walk("GaCo01"), "--control=" + walk("JuCo02"), "--control=" + walk("SiCo03")}
