@@ -11,6 +11,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/ambula-rehab/ambula/internal/format/imagefile"
 	"github.com/ambula-rehab/ambula/internal/format/index"
 	"github.com/ambula-rehab/ambula/internal/format/signalfile"
 )
@@ -19,7 +20,7 @@ import (
 // content of the folder, a header's data, and what an index names.
 func Members(kind InputKind, path string, isConfined bool) ([]string, error) {
 	if kind != IndexInput {
-		return withCompanions(path)
+		return withCompanions(kind, path)
 	}
 	listing, err := index.Read(path, index.Options{IsConfined: isConfined})
 	if err != nil {
@@ -27,7 +28,7 @@ func Members(kind InputKind, path string, isConfined bool) ([]string, error) {
 	}
 	members := []string{path}
 	for _, named := range listing.Paths() {
-		more, err := withCompanions(named)
+		more, err := withCompanions(kind, named)
 		if err != nil {
 			return nil, err
 		}
@@ -36,13 +37,16 @@ func Members(kind InputKind, path string, isConfined bool) ([]string, error) {
 	return distinct(members), nil
 }
 
-func withCompanions(path string) ([]string, error) {
+func withCompanions(kind InputKind, path string) ([]string, error) {
 	info, err := os.Stat(path)
 	if err != nil {
 		return nil, fmt.Errorf("%s: there is no such file, or it cannot be read; check its name", path)
 	}
 	// A file that is not of a reader's kind has no companions of that kind.
 	members, _ := signalfile.Companions(path)
+	if len(members) == 0 && kind != SignalInput && kind != WalkInput {
+		members, _ = imagefile.Companions(path)
+	}
 	if info.Mode().IsRegular() {
 		members = append(members, path)
 	}
