@@ -84,6 +84,9 @@ type Position struct {
 	// IsDoubtful is set while the leg moves as in a step, but may not be
 	// walking, as when someone kicks while seated. No muscle follows it.
 	IsDoubtful bool
+	// IsHeelRising is set in late mid-stance at the first sign of a push-off,
+	// which is too slight to report.
+	IsHeelRising bool
 
 	// Predicting is set while strides are regular enough for the rest to hold.
 	Predicting bool

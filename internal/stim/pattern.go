@@ -55,6 +55,11 @@ func (p Pattern) Level(m Muscle, at gait.Position) float64 {
 // covers measures a burst from its start and by its length, so that ends which
 // cross, as they may in a short phase, give no burst instead of a whole stride.
 func (b Burst) covers(at gait.Position) bool {
+	// Any stance may be the walk's last, so time alone starts nothing before a push-off.
+	isStanding := at.Phase == gait.HeelContact || at.Phase == gait.MidStance && !at.IsHeelRising
+	if isStanding && at.Predicting && b.From.Event == gait.PushOff && b.From.Lead > 0 {
+		return false
+	}
 	ruler, share := &at.Durations, at.Share
 	if !at.Predicting {
 		ruler, share = &wholePhases, 0

@@ -49,6 +49,22 @@ func TestFourChannelPattern(t *testing.T) {
 	}
 }
 
+func TestGastrocnemiusStartsAsTheHeelRises(t *testing.T) {
+	p, err := stim.Preset(stim.FourChannel)
+	if err != nil {
+		t.Fatal(err)
+	}
+	at := gait.Position{Phase: gait.MidStance, Predicting: true, Share: 0.8}
+	for _, phase := range gait.StridePhases {
+		at.Durations[phase] = 500 * time.Millisecond
+	}
+	for _, at.IsHeelRising = range []bool{false, true} {
+		if isOn := p.Level(stim.Gastrocnemius, at) > 0; isOn != at.IsHeelRising {
+			t.Errorf("it is on: %v, at %+v", isOn, at)
+		}
+	}
+}
+
 func TestBurstWhoseEndsCrossIsEmpty(t *testing.T) {
 	p := stim.Pattern{{
 		Muscle: stim.Gastrocnemius, Level: 1,

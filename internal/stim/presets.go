@@ -52,11 +52,11 @@ func fourChannel() Pattern {
 			Until: Moment{Event: gait.HeelContact, Share: 0.5},
 		},
 		liftFoot(),
-		// It waits for the heel to rise: any stance may be the walk's last, and a
-		// predicted push-off would then fall on a person who is standing.
+		// The push-off is reported too late to leave it any time, so it starts
+		// before that, as soon as the heel begins to rise.
 		{
 			Muscle: Gastrocnemius, Level: 1,
-			From:  Moment{Event: gait.PushOff},
+			From:  Moment{Event: gait.PushOff, Lead: maxLead},
 			Until: Moment{Event: gait.InitialSwing, Lead: DefaultLead},
 		},
 	}

@@ -75,7 +75,19 @@ func (d *Detector) Step(f gait.Frame) (gait.Event, bool) {
 func (d *Detector) Position() gait.Position {
 	p := d.rhythm.position()
 	p.IsPassed, p.IsDoubtful = d.isPassed, d.isDoubtful || d.lead == &d.rotation.progress && d.health.polarity.isDoubted()
+	p.IsHeelRising = d.phase == gait.MidStance && d.isHeelRising()
 	return p
+}
+
+func (d *Detector) isHeelRising() bool {
+	if d.lead.stanceShare() < 0.5 || d.pairing.stepsAlone >= stepsAlone {
+		return false
+	}
+	if d.lead == &d.rotation.progress {
+		return d.rotation.isTipping
+	}
+	l := &d.loading
+	return l.insole.forefoot > l.insole.heel && l.insole.heel < 0.7*l.peakHeel
 }
 
 // sense moves both state machines on. Each waits out a reading or two that are lost.

@@ -28,6 +28,8 @@ type motion struct {
 	sinceRest, sinceForward    float64
 	// Since it last rested, the leg has swung to and fro, or swung forward.
 	isDangling, isThrown bool
+	// isTipping is set while the leg turns back a little faster than in mid-stance.
+	isTipping bool
 }
 
 // habits are the usual sizes of a person's stride.
@@ -82,6 +84,8 @@ func (r *rotation) measureTurns(dt float64) {
 	if forward > 8 || forward > 1 && r.phase != gait.Idle && r.stanceShare() < earlyStanceShare {
 		r.sinceForward = 0
 	}
+	tipping := -r.gyro.slow - r.stanceDPS.or(0) - r.gyro.noise
+	r.isTipping = tipping > 10 || r.isTipping && tipping > 4
 	isLanding := r.phase == gait.HeelContact || r.phase == gait.MidStance && r.sinceContact < 0.3
 	if r.thrust.add(max(0, rate), dt); r.pause > 0.15 || rate < -40 || isLanding {
 		r.thrust = turn{}

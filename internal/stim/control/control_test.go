@@ -63,6 +63,22 @@ func TestRegularStridesArePredicted(t *testing.T) {
 	}
 }
 
+func TestGastrocnemiusWorksInEachStepAndNotAfter(t *testing.T) {
+	frames, truth := gaittest.Foot(t, walker.Hemiparetic(), gait.Left)
+	c, on := newController(t, gait.Left), 0
+	for _, f := range frames {
+		if c.Step(f); c.Levels()[gastrocnemius] == 0 {
+			continue
+		}
+		if on++; f.Time > truth[len(truth)-1].Time {
+			t.Fatalf("it is on at %v, after the last step", f.Time)
+		}
+	}
+	if each := time.Duration(on*len(gait.StridePhases)/len(truth)) * 10 * time.Millisecond; each < 100*time.Millisecond {
+		t.Errorf("it works for %v a step", each)
+	}
+}
+
 func TestIrregularStridesAreReactedTo(t *testing.T) {
 	s := walker.Hemiparetic()
 	s.Duration = time.Minute
