@@ -55,6 +55,10 @@ linters:
               desc: services meet in proto/
             - pkg: github.com/ambula-rehab/ambula/services/scoring$
               desc: services meet in proto/
+            - pkg: github.com/ambula-rehab/ambula/services/imaging$
+              desc: services meet in proto/
+            - pkg: github.com/ambula-rehab/ambula/services/clinic$
+              desc: services meet in proto/
         formats-know-no-plumbing:
           files: ["**/internal/format/**", "**/internal/report/**", "!$test"]
           deny:

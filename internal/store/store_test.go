@@ -48,7 +48,7 @@ func TestPagesAgreeWithAPlainMapAfterRandomChanges(t *testing.T) {
 		if old, _ := table.Peek(key); random.IntN(4) > 0 {
 			must(table.Put(t.Context(), key, &pb.Patient{PatientId: key, Name: name}, old.Revision))
 			want[key] = name
-		} else if delete(want, key); table.Erase(t.Context(), key) != nil {
+		} else if delete(want, key); table.Delete(t.Context(), key, 0) != nil {
 			t.Fatal("cannot erase", key)
 		}
 	}

@@ -29,7 +29,6 @@ var (
 // Table is one bucket. It is safe for concurrent use, and shares no message with its callers.
 type Table[M proto.Message] struct {
 	kv     jetstream.KeyValue
-	stream jetstream.Stream
 	mirror *mirror[M]
 	stop   context.CancelFunc
 }
@@ -45,9 +44,6 @@ func Open[M proto.Message](ctx context.Context, js jetstream.JetStream, bucket s
 	t := &Table[M]{mirror: newMirror(indexes)}
 	if t.kv, err = js.KeyValue(ctx, bucket); errors.Is(err, jetstream.ErrBucketNotFound) {
 		t.kv, err = js.CreateKeyValue(ctx, jetstream.KeyValueConfig{Bucket: bucket, Storage: jetstream.FileStorage})
-	}
-	if err == nil {
-		t.stream, err = js.Stream(ctx, "KV_"+bucket)
 	}
 	if err == nil {
 		var watching context.Context
@@ -122,16 +118,6 @@ func (t *Table[M]) Delete(ctx context.Context, key string, revision uint64) erro
 	}
 	t.mirror.await(ctx, func() bool { it := t.mirror.items[key]; return it == nil || it.revision > before.Revision })
 	return nil
-}
-
-// Erase is Delete that also overwrites the record's latest revision on the disk.
-func (t *Table[M]) Erase(ctx context.Context, key string) error {
-	if r, err := t.Get(ctx, key); err == nil {
-		if err := t.stream.SecureDeleteMsg(ctx, r.Revision); err != nil {
-			return explain(err)
-		}
-	}
-	return t.Delete(ctx, key, 0)
 }
 
 func decode[M proto.Message](data []byte) (M, error) {

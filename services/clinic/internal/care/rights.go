@@ -13,7 +13,6 @@ import (
 
 	"github.com/ambula-rehab/ambula/internal/bus"
 	"github.com/ambula-rehab/ambula/internal/jobs"
-	"github.com/ambula-rehab/ambula/internal/store"
 	pb "github.com/ambula-rehab/ambula/proto/ambula/v1"
 	"github.com/ambula-rehab/ambula/services/clinic/internal/export"
 )
@@ -86,13 +85,13 @@ func (s *Server) ErasePatient(ctx context.Context, r *pb.ErasePatientRequest) (*
 	}
 	for _, session := range h.sessions {
 		steps = append(steps, func() error { return s.recorder.Erase(ctx, bus.Session(session.GetSessionId())) },
-			func() error { return s.sessions.Erase(ctx, session.GetSessionId()) })
+			func() error { return s.sessions.Delete(ctx, session.GetSessionId(), 0) })
 	}
 	for _, v := range h.prescriptions {
-		steps = append(steps, func() error { return s.prescriptions.Erase(ctx, versionKey(id, v.GetVersion())) })
+		steps = append(steps, func() error { return s.prescriptions.Delete(ctx, versionKey(id, v.GetVersion()), 0) })
 	}
-	for _, step := range append(steps, func() error { return s.patients.Erase(ctx, id) }) {
-		if err := step(); err != nil && !errors.Is(err, store.ErrNotFound) {
+	for _, step := range append(steps, func() error { return s.patients.Delete(ctx, id, 0) }) {
+		if err := step(); err != nil {
 			return nil, err
 		}
 	}
