@@ -88,6 +88,7 @@ linters:
           allow:
             - $gostd
             - gonum.org/v1
+            - golang.org/x/sys/cpu
             - github.com/ambula-rehab/ambula/internal/dsp
             - github.com/ambula-rehab/ambula/internal/stats
             - github.com/ambula-rehab/ambula/internal/learn
