@@ -119,7 +119,7 @@ func TestRefusals(t *testing.T) {
 	for text, want := range map[string]string{
 		"":           "empty",
 		"version: 2": "upgrade",
-		edit(dropFoot, "current_ma", "current_mA"):                         `line 3: there is no setting "current_mA"`,
+		edit(dropFoot, "current_ma", "current_mA"):                        `line 3: there is no setting "current_mA"`,
 		edit(dropFoot, "25", "25 mA"):                                     "no unit",
 		edit(dropFoot, "25", "35"):                                        "above the pain threshold",
 		edit(dropFoot, "25", ".nan"):                                      "not a number",
