@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/ambula-rehab/ambula/internal/analysis"
+	"github.com/ambula-rehab/ambula/internal/image/lacunarity"
 	"github.com/ambula-rehab/ambula/internal/score/cyclogram"
 	"github.com/ambula-rehab/ambula/internal/score/emgmap"
 	"github.com/ambula-rehab/ambula/internal/score/gait"
@@ -19,6 +20,7 @@ import (
 
 var all = []*analysis.Descriptor{
 	gait.Analysis,
+	lacunarity.Analysis,
 	tracking.Analysis,
 	gaitclass.Training,
 	gaitclass.Analysis,

@@ -1,0 +1,155 @@
+// Package lacunarity measures how unevenly a shape, such as the vessels of a retina, fills boxes.
+package lacunarity
+
+import (
+	"context"
+	"fmt"
+	"math"
+
+	"github.com/ambula-rehab/ambula/internal/analysis"
+	"github.com/ambula-rehab/ambula/internal/image/picture"
+	"github.com/ambula-rehab/ambula/internal/learn"
+	"github.com/ambula-rehab/ambula/internal/plot"
+	"github.com/ambula-rehab/ambula/internal/volume"
+)
+
+var (
+	ofOccupied = analysis.Metric{Name: "lacunarity", Label: "Lacunarity", IsHeadline: true, Help: "(σ/μ)² of the counts in the boxes that hold some of the shape, as a mean over the sizes"}
+	ofAll      = analysis.Metric{Name: "lacunarity_with_empty_boxes", Label: "Lacunarity with empty boxes", Help: "the same over all boxes"}
+	density    = analysis.Metric{Name: "foreground_percent", Label: "Foreground", Unit: "%", Help: "the share of the picture that the shape covers"}
+)
+
+// Analysis is `ambula image lacunarity`.
+var Analysis = &analysis.Descriptor{
+	Family: analysis.Image, Name: "lacunarity", Title: "Lacunarity", Version: 1,
+	Summary: "How unevenly a mask, such as a retina's vessels, fills boxes of several sizes",
+	Citations: []string{
+		"Konatar, Popović, Popović, Radunović and Vukčević, “Lacunarity Analysis of Microvascular Morphology in Human Retina”.",
+	},
+	Inputs:  []analysis.Input{{Name: "mask", Kind: analysis.ImageInput, Help: "a picture in two tones, such as segmented vessels"}},
+	Metrics: []analysis.Metric{ofOccupied, ofAll, density},
+	New: func() analysis.Runner {
+		return &options{placement: standard, smallest: 3, largest: 19, step: 2, covers: 1, tone: picture.Rarer, threshold: math.Inf(-1)}
+	},
+	Example:        example,
+	BytesPerSample: 16,
+}
+
+// maxSizes bounds the work of one run.
+const maxSizes = 100
+
+type options struct {
+	placement                       placement
+	smallest, largest, step, covers int
+	tone                            picture.Tone
+	threshold                       float64
+}
+
+func (o *options) Params() []analysis.Param {
+	return []analysis.Param{
+		analysis.Choice("boxes", &o.placement, "how the boxes are laid: side by side, overlapping by half, or by chance", standard, gliding, random),
+		analysis.Integer("min-box", &o.smallest, 2, 4096, "px", "the side of the smallest box"),
+		analysis.Integer("max-box", &o.largest, 2, 4096, "px", "the side that no box exceeds"),
+		analysis.Integer("box-step", &o.step, 1, 4096, "px", "from one size to the next"),
+		analysis.Integer("covers", &o.covers, 1, 50, "", "random boxes, as a multiple of the number that covers the picture"),
+		o.tone.Param(),
+		analysis.Number("threshold", &o.threshold, -1e6, 1e6, "", "cut a picture that is no mask at this grey value; the shape is what is lighter, unless --foreground is dark"),
+	}
+}
+
+// scale is the count at one size of box.
+type scale struct {
+	size int
+	tally
+}
+
+func (o *options) Run(ctx context.Context, job *analysis.Job, result *analysis.Result) error {
+	var scales []scale
+	for size := o.smallest; size <= o.largest; size += o.step {
+		scales = append(scales, scale{size: size})
+	}
+	if len(scales) == 0 || len(scales) > maxSizes {
+		return fmt.Errorf("--min-box, --max-box and --box-step give %d sizes; choose them to give 1 to %d", len(scales), maxSizes)
+	}
+	path := job.File("mask").Path
+	shape, err := o.shape(path, scales[len(scales)-1].size, result)
+	if err != nil {
+		return err
+	}
+	table := sum(shape)
+	if table.total() == 0 || table.total() == shape.Len() {
+		return fmt.Errorf("%s: all its pixels are on one side of --threshold %v; `ambula inspect` shows their range", path, o.threshold)
+	}
+	job.Progress(0.4, "counting in boxes")
+	err = learn.Each(ctx, len(scales), func(i int) error {
+		switch s := &scales[i]; o.placement {
+		case standard:
+			s.tally = table.grid(s.size, s.size)
+		case gliding:
+			s.tally = table.grid(s.size, s.size/2)
+		case random:
+			s.tally = table.scatter(s.size, o.covers, job.Random(uint64(s.size)))
+		}
+		return nil
+	})
+	if err != nil {
+		return err
+	}
+	for _, s := range scales {
+		if s.occupied == 0 {
+			return fmt.Errorf("%s: no random box of %d pixels met the shape; raise --covers, or use --boxes gliding", path, s.size)
+		}
+	}
+	report(result, shape, scales)
+	result.Add(density, 100*float64(table.total())/float64(shape.Len()))
+	return nil
+}
+
+func (o *options) shape(path string, largestBox int, result *analysis.Result) (*volume.Mask, error) {
+	m, err := picture.Read(path, largestBox, volume.MaxSlicePixels, result)
+	if err != nil {
+		return nil, err
+	}
+	if !math.IsInf(o.threshold, 0) {
+		return picture.Threshold(m, o.threshold, o.tone), nil
+	}
+	shape, tone, isMask := picture.Shape(m, o.tone)
+	if !isMask {
+		return nil, fmt.Errorf("%s: it is not a mask in two tones; segment it first, or cut it at a grey value with --threshold", path)
+	}
+	result.Find("foreground", "Shape measured", tone.Describe())
+	return shape, nil
+}
+
+func report(result *analysis.Result, shape *volume.Mask, scales []scale) {
+	var occupied, all plot.Series
+	var occupiedMean, allMean float64
+	for _, s := range scales {
+		some, every := s.lacunarity(s.occupied), s.lacunarity(s.boxes)
+		occupied.X, occupied.Y, all.Y = append(occupied.X, float64(s.size)), append(occupied.Y, some), append(all.Y, every)
+		occupiedMean += some / float64(len(scales))
+		allMean += every / float64(len(scales))
+	}
+	all.X = occupied.X
+	result.Add(ofOccupied, occupiedMean)
+	result.Add(ofAll, allMean)
+	result.Figure("shape", plot.Figure{
+		Title: "The shape", Description: "The mask, as it was counted",
+		Panels: []plot.Panel{picture.Panel("", plot.Picture{Image: picture.Drawing(shape)})},
+	}, "What was counted is white. If that is the background, choose the other tone with --foreground.")
+	curve := func(title string, s plot.Series, mean float64) plot.Panel {
+		return plot.Panel{Title: title, Height: 220, Y: plot.Axis{Label: "Lacunarity", FromZero: true}, Layers: []plot.Layer{
+			plot.Level{Name: "mean over the sizes", Colour: plot.Grey, Y: mean, Dashed: true}, plot.Line{Series: s}, plot.Points(s),
+		}}
+	}
+	result.Figure("lacunarity", plot.Figure{
+		Title: "Lacunarity by size of box", X: plot.Axis{Label: "Side of the box", Unit: "px", Whole: true}, Columns: 2,
+		Panels: []plot.Panel{curve("Boxes that hold some of the shape", occupied, occupiedMean), curve("All boxes", all, allMean)},
+	}, "The higher the curve, the more the boxes of that size differ in how much of the shape they hold.")
+	table := result.Table("sizes", "Each size of box",
+		analysis.Column{Name: "box_px", Label: "Side", Unit: "px"}, analysis.Column{Name: "boxes", Label: "Boxes"},
+		analysis.Column{Name: "occupied_boxes", Label: "Not empty"}, ofOccupied.Column(), ofAll.Column())
+	for i, s := range scales {
+		table.Row(analysis.Num(s.size), analysis.Num(s.boxes), analysis.Num(s.occupied), analysis.Num(occupied.Y[i]), analysis.Num(all.Y[i]))
+	}
+}
