@@ -89,9 +89,12 @@ func (r *reference) loss(e Example, diceWeight float64) (loss float64) {
 		isPresent[class] = true
 		loss -= math.Log(odds(int(class))/sum) / float64(len(e.Classes))
 	}
-	delete(isPresent, 0)
-	for c := range isPresent {
-		loss += diceWeight * (1 - (2*shared[c]+1)/(total[c]+1)) / float64(len(isPresent))
+	for c := 1; c < r.Classes; c++ {
+		smoothing := 0.02 * float64(len(e.Classes))
+		if isPresent[uint8(c)] {
+			smoothing = 1
+		}
+		loss += diceWeight * (1 - (2*shared[c]+smoothing)/(total[c]+smoothing)) / float64(r.Classes-1)
 	}
 	return loss
 }

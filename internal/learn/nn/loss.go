@@ -2,11 +2,16 @@ package nn
 
 import "math"
 
-// diceSmoothing, in pixels, keeps a speck from weighing as much as a whole region.
-const diceSmoothing = 1
+const (
+	// diceSmoothing, in pixels, keeps a speck from weighing as much as a whole region.
+	diceSmoothing = 1
+	// absentShare of the picture is the smoothing of a class that is not in it. With less,
+	// a false region has no slope to shrink by, and the network finds one in every picture.
+	absentShare = 0.02
+)
 
 // loss is the mean cross-entropy, plus diceWeight times the mean of one less the soft
-// Dice (Milletari and others, 2016) of each class in the example but the background.
+// Dice (Milletari and others, 2016) of each class but the background.
 // It sets the slopes of the logits and of their biases.
 func (p *pass) loss(biasSlopes []float32, classes []uint8, diceWeight float64) (loss float64) {
 	side, n := p.shape.Side, p.shape.Classes
@@ -21,19 +26,17 @@ func (p *pass) loss(biasSlopes []float32, classes []uint8, diceWeight float64) (
 		marked[class]++
 		loss -= math.Log(float64(pixel[class])) / pixels
 	}
-	present := 0.0
-	for _, count := range marked[1:] {
-		present += min(count, 1)
-	}
 	// Dice's slope along a class's probability is anywhere[c], plus inside[c] where the class is marked.
 	var anywhere, inside [MaxClasses]float32
 	for c := 1; c < n; c++ {
-		if marked[c] > 0 {
-			weight, total := diceWeight/present, predicted[c]+marked[c]+diceSmoothing
-			dice := (2*shared[c] + diceSmoothing) / total
-			loss += weight * (1 - dice)
-			anywhere[c], inside[c] = float32(weight*dice/total), float32(-2*weight/total)
+		smoothing := float64(diceSmoothing)
+		if marked[c] == 0 {
+			smoothing = absentShare * pixels
 		}
+		weight, total := diceWeight/float64(n-1), predicted[c]+marked[c]+smoothing
+		dice := (2*shared[c] + smoothing) / total
+		loss += weight * (1 - dice)
+		anywhere[c], inside[c] = float32(weight*dice/total), float32(-2*weight/total)
 	}
 	clear(biasSlopes)
 	perPixel := float32(1 / pixels)
