@@ -16,7 +16,7 @@ import (
 	"github.com/ambula-rehab/ambula/internal/learn"
 )
 
-// Trainer is a method with its settings: KNN, SVM or MLP. Each standardises the
+// Trainer is a method with its settings: KNN, SVM, MLP or LVQ. Each standardises the
 // features by the examples that it is trained on, and its zero value works.
 type Trainer interface {
 	Train(ctx context.Context, examples [][]float64, labels []int) (Model, error)
@@ -31,6 +31,7 @@ type Model struct {
 	Neighbours *Neighbours `json:"neighbours,omitempty"`
 	Machine    *Machine    `json:"machine,omitempty"`
 	Network    *Network    `json:"network,omitempty"`
+	Codebook   *Codebook   `json:"codebook,omitempty"`
 }
 
 // method is the part of a model that differs by trainer.
@@ -49,6 +50,9 @@ func (m Model) methods() (methods []method) {
 	}
 	if m.Network != nil {
 		methods = append(methods, m.Network)
+	}
+	if m.Codebook != nil {
+		methods = append(methods, m.Codebook)
 	}
 	return methods
 }
