@@ -303,7 +303,9 @@ type LiveFrame struct {
 	// nanoseconds on acquisition's clock. See ClockReading.
 	ArrivedNs int64 `protobuf:"varint,3,opt,name=arrived_ns,json=arrivedNs,proto3" json:"arrived_ns,omitempty"`
 	// Where it comes from.
-	Origin        Origin `protobuf:"varint,4,opt,name=origin,proto3,enum=ambula.v1.Origin" json:"origin,omitempty"`
+	Origin Origin `protobuf:"varint,4,opt,name=origin,proto3,enum=ambula.v1.Origin" json:"origin,omitempty"`
+	// A W3C traceparent, on the rare frame that asks gpd to trace the next stride.
+	TraceParent   string `protobuf:"bytes,5,opt,name=trace_parent,json=traceParent,proto3" json:"trace_parent,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -364,6 +366,13 @@ func (x *LiveFrame) GetOrigin() Origin {
 		return x.Origin
 	}
 	return Origin_ORIGIN_UNSPECIFIED
+}
+
+func (x *LiveFrame) GetTraceParent() string {
+	if x != nil {
+		return x.TraceParent
+	}
+	return ""
 }
 
 // The reply to an empty request on ambula.v1.clock.SESSION. With it a
@@ -503,13 +512,14 @@ const file_ambula_v1_gait_proto_rawDesc = "" +
 	"\x05_heelB\r\n" +
 	"\v_metatarsalB\x06\n" +
 	"\x04_toeB\v\n" +
-	"\t_gyro_dps\"\x99\x01\n" +
+	"\t_gyro_dps\"\xbc\x01\n" +
 	"\tLiveFrame\x12&\n" +
 	"\x05frame\x18\x01 \x01(\v2\x10.ambula.v1.FrameR\x05frame\x12\x1a\n" +
 	"\bsequence\x18\x02 \x01(\x04R\bsequence\x12\x1d\n" +
 	"\n" +
 	"arrived_ns\x18\x03 \x01(\x03R\tarrivedNs\x12)\n" +
-	"\x06origin\x18\x04 \x01(\x0e2\x11.ambula.v1.OriginR\x06origin\"%\n" +
+	"\x06origin\x18\x04 \x01(\x0e2\x11.ambula.v1.OriginR\x06origin\x12!\n" +
+	"\ftrace_parent\x18\x05 \x01(\tR\vtraceParent\"%\n" +
 	"\fClockReading\x12\x15\n" +
 	"\x06now_ns\x18\x01 \x01(\x03R\x05nowNs\"\x87\x01\n" +
 	"\tGaitEvent\x12\x17\n" +

@@ -712,6 +712,79 @@ func (*SuperviseResponse) Descriptor() ([]byte, []int) {
 	return file_ambula_v1_gpd_proto_rawDescGZIP(), []int{11}
 }
 
+// What a replica tells the others on NATS, each second and whenever it changes.
+type GpdReplica struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// The gRPC address at which the others reach it.
+	Address string `protobuf:"bytes,1,opt,name=address,proto3" json:"address,omitempty"`
+	// The gateway's address that it was started with. Replicas share new walks only if theirs is the same.
+	StimulatorAddress string `protobuf:"bytes,2,opt,name=stimulator_address,json=stimulatorAddress,proto3" json:"stimulator_address,omitempty"`
+	// A count of the walks that it follows.
+	Walks uint32 `protobuf:"varint,3,opt,name=walks,proto3" json:"walks,omitempty"`
+	// It takes no new walks.
+	Draining      bool `protobuf:"varint,4,opt,name=draining,proto3" json:"draining,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *GpdReplica) Reset() {
+	*x = GpdReplica{}
+	mi := &file_ambula_v1_gpd_proto_msgTypes[12]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *GpdReplica) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*GpdReplica) ProtoMessage() {}
+
+func (x *GpdReplica) ProtoReflect() protoreflect.Message {
+	mi := &file_ambula_v1_gpd_proto_msgTypes[12]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use GpdReplica.ProtoReflect.Descriptor instead.
+func (*GpdReplica) Descriptor() ([]byte, []int) {
+	return file_ambula_v1_gpd_proto_rawDescGZIP(), []int{12}
+}
+
+func (x *GpdReplica) GetAddress() string {
+	if x != nil {
+		return x.Address
+	}
+	return ""
+}
+
+func (x *GpdReplica) GetStimulatorAddress() string {
+	if x != nil {
+		return x.StimulatorAddress
+	}
+	return ""
+}
+
+func (x *GpdReplica) GetWalks() uint32 {
+	if x != nil {
+		return x.Walks
+	}
+	return 0
+}
+
+func (x *GpdReplica) GetDraining() bool {
+	if x != nil {
+		return x.Draining
+	}
+	return false
+}
+
 var File_ambula_v1_gpd_proto protoreflect.FileDescriptor
 
 const file_ambula_v1_gpd_proto_rawDesc = "" +
@@ -765,7 +838,13 @@ const file_ambula_v1_gpd_proto_rawDesc = "" +
 	"\n" +
 	"session_id\x18\x01 \x01(\tR\tsessionId\x12\x16\n" +
 	"\x06resume\x18\x02 \x01(\bR\x06resume\"\x13\n" +
-	"\x11SuperviseResponse2\xf7\x02\n" +
+	"\x11SuperviseResponse\"\x87\x01\n" +
+	"\n" +
+	"GpdReplica\x12\x18\n" +
+	"\aaddress\x18\x01 \x01(\tR\aaddress\x12-\n" +
+	"\x12stimulator_address\x18\x02 \x01(\tR\x11stimulatorAddress\x12\x14\n" +
+	"\x05walks\x18\x03 \x01(\rR\x05walks\x12\x1a\n" +
+	"\bdraining\x18\x04 \x01(\bR\bdraining2\xf7\x02\n" +
 	"\n" +
 	"GpdService\x12F\n" +
 	"\tStartWalk\x12\x1b.ambula.v1.StartWalkRequest\x1a\x1c.ambula.v1.StartWalkResponse\x12@\n" +
@@ -786,7 +865,7 @@ func file_ambula_v1_gpd_proto_rawDescGZIP() []byte {
 	return file_ambula_v1_gpd_proto_rawDescData
 }
 
-var file_ambula_v1_gpd_proto_msgTypes = make([]protoimpl.MessageInfo, 12)
+var file_ambula_v1_gpd_proto_msgTypes = make([]protoimpl.MessageInfo, 13)
 var file_ambula_v1_gpd_proto_goTypes = []any{
 	(*Walk)(nil),                  // 0: ambula.v1.Walk
 	(*LegState)(nil),              // 1: ambula.v1.LegState
@@ -800,23 +879,24 @@ var file_ambula_v1_gpd_proto_goTypes = []any{
 	(*StopWalkResponse)(nil),      // 9: ambula.v1.StopWalkResponse
 	(*SuperviseRequest)(nil),      // 10: ambula.v1.SuperviseRequest
 	(*SuperviseResponse)(nil),     // 11: ambula.v1.SuperviseResponse
-	(*Notice)(nil),                // 12: ambula.v1.Notice
-	(*Detection)(nil),             // 13: ambula.v1.Detection
-	(Side)(0),                     // 14: ambula.v1.Side
-	(Phase)(0),                    // 15: ambula.v1.Phase
-	(*Prescription)(nil),          // 16: ambula.v1.Prescription
-	(*Burst)(nil),                 // 17: ambula.v1.Burst
+	(*GpdReplica)(nil),            // 12: ambula.v1.GpdReplica
+	(*Notice)(nil),                // 13: ambula.v1.Notice
+	(*Detection)(nil),             // 14: ambula.v1.Detection
+	(Side)(0),                     // 15: ambula.v1.Side
+	(Phase)(0),                    // 16: ambula.v1.Phase
+	(*Prescription)(nil),          // 17: ambula.v1.Prescription
+	(*Burst)(nil),                 // 18: ambula.v1.Burst
 }
 var file_ambula_v1_gpd_proto_depIdxs = []int32{
 	1,  // 0: ambula.v1.Walk.legs:type_name -> ambula.v1.LegState
-	12, // 1: ambula.v1.Walk.notices:type_name -> ambula.v1.Notice
-	13, // 2: ambula.v1.Walk.detection:type_name -> ambula.v1.Detection
-	14, // 3: ambula.v1.LegState.side:type_name -> ambula.v1.Side
-	15, // 4: ambula.v1.LegState.phase:type_name -> ambula.v1.Phase
-	16, // 5: ambula.v1.StartWalkRequest.prescription:type_name -> ambula.v1.Prescription
+	13, // 1: ambula.v1.Walk.notices:type_name -> ambula.v1.Notice
+	14, // 2: ambula.v1.Walk.detection:type_name -> ambula.v1.Detection
+	15, // 3: ambula.v1.LegState.side:type_name -> ambula.v1.Side
+	16, // 4: ambula.v1.LegState.phase:type_name -> ambula.v1.Phase
+	17, // 5: ambula.v1.StartWalkRequest.prescription:type_name -> ambula.v1.Prescription
 	0,  // 6: ambula.v1.StartWalkResponse.walk:type_name -> ambula.v1.Walk
 	0,  // 7: ambula.v1.GetWalkResponse.walk:type_name -> ambula.v1.Walk
-	17, // 8: ambula.v1.ChangePatternRequest.pattern:type_name -> ambula.v1.Burst
+	18, // 8: ambula.v1.ChangePatternRequest.pattern:type_name -> ambula.v1.Burst
 	0,  // 9: ambula.v1.StopWalkResponse.walk:type_name -> ambula.v1.Walk
 	2,  // 10: ambula.v1.GpdService.StartWalk:input_type -> ambula.v1.StartWalkRequest
 	4,  // 11: ambula.v1.GpdService.GetWalk:input_type -> ambula.v1.GetWalkRequest
@@ -849,7 +929,7 @@ func file_ambula_v1_gpd_proto_init() {
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_ambula_v1_gpd_proto_rawDesc), len(file_ambula_v1_gpd_proto_rawDesc)),
 			NumEnums:      0,
-			NumMessages:   12,
+			NumMessages:   13,
 			NumExtensions: 0,
 			NumServices:   1,
 		},

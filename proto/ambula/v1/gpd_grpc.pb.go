@@ -30,10 +30,11 @@ const (
 //
 // For semantics around ctx use and closing/ending streaming RPCs, please refer to https://pkg.go.dev/google.golang.org/grpc/?tab=doc#ClientConn.NewStream.
 //
-// Gait phase detection: frames in, gait events and wanted levels out.
+// Gait phase detection: frames in, gait events and wanted levels out. Any
+// replica answers for any walk.
 type GpdServiceClient interface {
 	// Follows a session's frames. Start it before the source, so that it sees the
-	// first frame. A session that another replica owns gives ALREADY_EXISTS.
+	// first frame. A session that is being followed already gives ALREADY_EXISTS.
 	StartWalk(ctx context.Context, in *StartWalkRequest, opts ...grpc.CallOption) (*StartWalkResponse, error)
 	// Tells where the walk is.
 	GetWalk(ctx context.Context, in *GetWalkRequest, opts ...grpc.CallOption) (*GetWalkResponse, error)
@@ -108,10 +109,11 @@ func (c *gpdServiceClient) StopWalk(ctx context.Context, in *StopWalkRequest, op
 // All implementations must embed UnimplementedGpdServiceServer
 // for forward compatibility.
 //
-// Gait phase detection: frames in, gait events and wanted levels out.
+// Gait phase detection: frames in, gait events and wanted levels out. Any
+// replica answers for any walk.
 type GpdServiceServer interface {
 	// Follows a session's frames. Start it before the source, so that it sees the
-	// first frame. A session that another replica owns gives ALREADY_EXISTS.
+	// first frame. A session that is being followed already gives ALREADY_EXISTS.
 	StartWalk(context.Context, *StartWalkRequest) (*StartWalkResponse, error)
 	// Tells where the walk is.
 	GetWalk(context.Context, *GetWalkRequest) (*GetWalkResponse, error)

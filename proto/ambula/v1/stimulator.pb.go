@@ -1401,8 +1401,10 @@ type Command struct {
 	// The arrived_ns of the frame that caused it, in nanoseconds; 0 if a timer
 	// did. It serves the latency metric alone.
 	FrameArrivedNs int64 `protobuf:"varint,7,opt,name=frame_arrived_ns,json=frameArrivedNs,proto3" json:"frame_arrived_ns,omitempty"`
-	unknownFields  protoimpl.UnknownFields
-	sizeCache      protoimpl.SizeCache
+	// A W3C traceparent, if a gait event of a traced stride caused it.
+	TraceParent   string `protobuf:"bytes,8,opt,name=trace_parent,json=traceParent,proto3" json:"trace_parent,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
 }
 
 func (x *Command) Reset() {
@@ -1482,6 +1484,13 @@ func (x *Command) GetFrameArrivedNs() int64 {
 		return x.FrameArrivedNs
 	}
 	return 0
+}
+
+func (x *Command) GetTraceParent() string {
+	if x != nil {
+		return x.TraceParent
+	}
+	return ""
 }
 
 // The gateway's answer to a request on the control stream.
@@ -1948,7 +1957,7 @@ const file_ambula_v1_stimulator_proto_rawDesc = "" +
 	"\tdevice_id\x18\x01 \x01(\tR\bdeviceId\x12\x1d\n" +
 	"\n" +
 	"session_id\x18\x02 \x01(\tR\tsessionId\x12\x14\n" +
-	"\x05epoch\x18\x03 \x01(\x04R\x05epoch\"\xfa\x01\n" +
+	"\x05epoch\x18\x03 \x01(\x04R\x05epoch\"\x9d\x02\n" +
 	"\aCommand\x12\x1a\n" +
 	"\bsequence\x18\x01 \x01(\x04R\bsequence\x12\x1b\n" +
 	"\tissued_ns\x18\x02 \x01(\x03R\bissuedNs\x12\x16\n" +
@@ -1956,7 +1965,8 @@ const file_ambula_v1_stimulator_proto_rawDesc = "" +
 	"\x04hold\x18\x04 \x01(\x0e2\x0f.ambula.v1.HoldR\x04hold\x12)\n" +
 	"\x06origin\x18\x05 \x01(\x0e2\x11.ambula.v1.OriginR\x06origin\x12$\n" +
 	"\x0esensor_time_ns\x18\x06 \x01(\x03R\fsensorTimeNs\x12(\n" +
-	"\x10frame_arrived_ns\x18\a \x01(\x03R\x0eframeArrivedNs\"b\n" +
+	"\x10frame_arrived_ns\x18\a \x01(\x03R\x0eframeArrivedNs\x12!\n" +
+	"\ftrace_parent\x18\b \x01(\tR\vtraceParent\"b\n" +
 	"\x0fControlResponse\x12\x1a\n" +
 	"\bsequence\x18\x01 \x01(\x04R\bsequence\x12\x19\n" +
 	"\bclock_ns\x18\x02 \x01(\x03R\aclockNs\x12\x18\n" +
