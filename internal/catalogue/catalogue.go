@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/ambula-rehab/ambula/internal/analysis"
+	"github.com/ambula-rehab/ambula/internal/image/braintumour"
 	"github.com/ambula-rehab/ambula/internal/image/lacunarity"
 	"github.com/ambula-rehab/ambula/internal/score/cyclogram"
 	"github.com/ambula-rehab/ambula/internal/score/emgmap"
@@ -20,6 +21,8 @@ import (
 
 var all = []*analysis.Descriptor{
 	gait.Analysis,
+	braintumour.Training,
+	braintumour.Analysis,
 	lacunarity.Analysis,
 	tracking.Analysis,
 	gaitclass.Training,

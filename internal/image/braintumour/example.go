@@ -62,7 +62,7 @@ func trainingExample(e *analysis.Example) {
 	}
 	e.File("index", "simulated-index.csv", writing(table, nil))
 	e.Set("size", "24")
-	e.Set("steps", "80")
+	e.Set("steps", "150")
 	e.Set("batch", "2")
 	e.Set("learning-rate", "0.01")
 	e.Set("hold-out", "25")

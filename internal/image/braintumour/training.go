@@ -33,7 +33,7 @@ var Training = &analysis.Descriptor{
 		trainedMetric, heldOutMetric, slicesMetric, lossMetric, weightsMetric,
 	},
 	New: func() analysis.Runner {
-		return &training{method: "augmented", steps: 5000, batch: 8, size: 96, width: 16, rate: 0.003, heldOutPercent: 10}
+		return &training{method: "augmented", steps: 8000, batch: 8, size: 96, width: 16, rate: 0.003, heldOutPercent: 10}
 	},
 	Example: trainingExample,
 }

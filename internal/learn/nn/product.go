@@ -32,7 +32,7 @@ func multiply(c, a, b []float32, rows, columns int, w *walk) {
 		for i := 0; i < rows; i += tileRows {
 			// A last tile overlaps the one before it. The slicing checks bounds for the assembly.
 			i, j := min(i, rows-tileRows), min(j, columns-tileColumns)
-			tile(c[i*w.cRow+j:len(c):len(c)][:cSpan], a[i*w.aRow:len(a):len(a)][:aSpan], b[j:len(b):len(b)][:bSpan], w)
+			tile(c[i*w.cRow+j : len(c) : len(c)][:cSpan], a[i*w.aRow : len(a) : len(a)][:aSpan], b[j:len(b):len(b)][:bSpan], w)
 		}
 	}
 }
