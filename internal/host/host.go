@@ -5,7 +5,6 @@ package host
 
 import (
 	"context"
-	"crypto/rand"
 	"errors"
 	"fmt"
 	"log/slog"
@@ -18,12 +17,13 @@ import (
 	"github.com/nats-io/nats.go"
 	"github.com/nats-io/nats.go/jetstream"
 	"google.golang.org/grpc"
+	transport "google.golang.org/grpc/credentials"
 	"google.golang.org/grpc/health"
 	"google.golang.org/grpc/health/grpc_health_v1"
 	"google.golang.org/grpc/reflection"
 
 	"github.com/ambula-rehab/ambula/internal/auth"
-	"github.com/ambula-rehab/ambula/internal/bus"
+	"github.com/ambula-rehab/ambula/internal/credentials"
 	"github.com/ambula-rehab/ambula/internal/telemetry"
 )
 
@@ -37,6 +37,12 @@ type Config struct {
 	// NATSURL names a broker. Without one, a broker starts on NATSListen or, if that
 	// is empty too, on a free port with a password that only this process knows.
 	NATSURL, NATSListen string
+	// Replicas is the count of NATS servers that keep each new stream. Zero means one.
+	Replicas int
+	// Credentials, if set, turn on mutual TLS, and allow listening beyond loopback.
+	Credentials *credentials.Set
+	// OTLPAddr is where traces go. Without one, none is made.
+	OTLPAddr string
 	// Insecure allows listening beyond loopback, with no encryption.
 	Insecure bool
 	Log      *slog.Logger
@@ -51,18 +57,21 @@ type Host struct {
 	GRPCAddr, HTTPAddr, NATSURL string
 	Log                         *slog.Logger
 	Metrics                     *telemetry.Metrics
+	Traces                      *telemetry.Traces
 	// Live carries frames and events. Store has a connection of its own, so
 	// that no recording stands in a frame's way.
 	Live  *nats.Conn
 	Store jetstream.JetStream
-	// Token is this process's own, and is in the file TokenPath. Tokens knows everyone's.
+	// Token is this process's own, and is in the file TokenPath; with credentials it has none.
+	// Tokens knows everyone's.
 	Token, TokenPath string
 	Tokens           auth.Tokens
 
-	mux    *http.ServeMux
-	grpc   *grpc.Server
-	health *health.Server
-	ready  chan struct{}
+	credentials *credentials.Set
+	mux         *http.ServeMux
+	grpc        *grpc.Server
+	health      *health.Server
+	ready       chan struct{}
 
 	closers   []func() error
 	closeOnce sync.Once
@@ -71,8 +80,13 @@ type Host struct {
 
 // Start returns when every service is serving. They stop in the reverse order.
 func Start(cfg Config, services ...Service) (_ *Host, err error) {
-	h := &Host{DataDir: cfg.DataDir, Log: cfg.Log, mux: http.NewServeMux(), health: health.NewServer(), ready: make(chan struct{})}
-	h.grpc = grpc.NewServer(append(auth.Guard(h.identify), grpc.MaxRecvMsgSize(maxRequestBytes))...)
+	h := &Host{DataDir: cfg.DataDir, Log: cfg.Log, credentials: cfg.Credentials, mux: http.NewServeMux(), health: health.NewServer(), ready: make(chan struct{})}
+	options := auth.Guard(h.identify)
+	if c := cfg.Credentials; c != nil {
+		options = append(auth.Guard(auth.ByCertificate(h.identify)), grpc.Creds(transport.NewTLS(c.Server())))
+	}
+	h.grpc = grpc.NewServer(append(options, grpc.MaxRecvMsgSize(maxRequestBytes))...)
+	mayReachOut := cfg.Insecure || cfg.Credentials != nil
 	defer func() {
 		if err != nil {
 			_ = h.Close() // the first error is the one to mend
@@ -81,11 +95,14 @@ func Start(cfg Config, services ...Service) (_ *Host, err error) {
 	if h.Metrics, err = telemetry.New(); err != nil {
 		return nil, err
 	}
-	grpcListener, err := h.listen(cfg.GRPCAddr, "--grpc", cfg.Insecure)
+	if err := h.startTraces(cfg.OTLPAddr); err != nil {
+		return nil, err
+	}
+	grpcListener, err := h.listen(cfg.GRPCAddr, "--grpc", mayReachOut)
 	if err != nil {
 		return nil, err
 	}
-	httpListener, err := h.listen(cfg.HTTPAddr, "--http", cfg.Insecure)
+	httpListener, err := h.listen(cfg.HTTPAddr, "--http", mayReachOut)
 	if err != nil {
 		return nil, err
 	}
@@ -122,6 +139,14 @@ func (h *Host) Serve(ctx context.Context, register func(grpc.ServiceRegistrar)) 
 	}
 	h.ready <- struct{}{}
 	<-ctx.Done()
+}
+
+// RedisPassword is the one in the process's credentials, if any.
+func (h *Host) RedisPassword() string {
+	if h.credentials == nil {
+		return ""
+	}
+	return h.credentials.RedisPassword
 }
 
 // Handle adds routes to the HTTP server. A service calls it before it serves.
@@ -165,40 +190,6 @@ func (h *Host) listen(addr, flag string, insecure bool) (net.Listener, error) {
 	}
 	h.onClose(func() { _ = listener.Close() }) // its server may have closed it
 	return listener, nil
-}
-
-func (h *Host) joinBus(cfg Config) error {
-	if h.NATSURL = cfg.NATSURL; h.NATSURL == "" {
-		var password string
-		if cfg.NATSListen == "" {
-			cfg.NATSListen, password = AnyLoopbackPort, rand.Text()
-		}
-		if err := checkAddress(cfg.NATSListen, "--nats-listen", cfg.Insecure); err != nil {
-			return err
-		}
-		dir, err := h.Folder("nats")
-		if err != nil {
-			return err
-		}
-		server, err := bus.StartGuardedServer(cfg.NATSListen, dir, password, h.Log)
-		if err != nil {
-			return err
-		}
-		h.onClose(server.Close)
-		h.NATSURL = server.URL()
-	}
-	var err error
-	if h.Live, err = bus.Connect(h.NATSURL, "ambula-live", h.Log); err != nil {
-		return err
-	}
-	h.onClose(h.Live.Close)
-	store, err := bus.Connect(h.NATSURL, "ambula-store", h.Log)
-	if err != nil {
-		return err
-	}
-	h.onClose(store.Close)
-	h.Store, err = jetstream.New(store)
-	return err
 }
 
 // Folder returns a folder under the data folder that no other process uses
