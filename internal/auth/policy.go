@@ -99,7 +99,7 @@ var policy = map[string]rule{
 	pb.AnalysisService_GetAnalysis_FullMethodName:  anyAccount.and("clinic"),
 	pb.AnalysisService_CreateUpload_FullMethodName: anyAccount.and("clinic"),
 	pb.AnalysisService_GetUpload_FullMethodName:    anyAccount.and("clinic"),
-	pb.AnalysisService_ReadUpload_FullMethodName: anyAccount.and("clinic"),
+	pb.AnalysisService_ReadUpload_FullMethodName:   anyAccount.and("clinic"),
 	pb.AnalysisService_ListUploads_FullMethodName:  anyAccount.and("clinic"),
 	pb.AnalysisService_DeleteUpload_FullMethodName: anyAccount.and("clinic"),
 	pb.AnalysisService_SubmitJob_FullMethodName:    anyAccount.and("clinic"),

@@ -13,16 +13,16 @@ var credentials = regexp.MustCompile(`[^/,]*@`)
 
 // Connect fails at once if the server is unreachable. Once connected, it
 // reconnects for ever.
-func Connect(url, name string, log *slog.Logger) (*nats.Conn, error) {
-	conn, err := nats.Connect(url,
+func Connect(url, name string, log *slog.Logger, more ...nats.Option) (*nats.Conn, error) {
+	conn, err := nats.Connect(url, append([]nats.Option{
 		nats.Name(name),
-		nats.Timeout(2*time.Second),
+		nats.Timeout(2 * time.Second),
 		nats.MaxReconnects(-1),
-		nats.ReconnectWait(250*time.Millisecond),
+		nats.ReconnectWait(250 * time.Millisecond),
 		// A late frame is worse than none, and recordings have a spool of their own.
 		nats.ReconnectBufSize(-1),
 		// A frozen server must be noticed long before it fills the socket and blocks a publisher.
-		nats.PingInterval(2*time.Second),
+		nats.PingInterval(2 * time.Second),
 		nats.FlusherTimeout(time.Second),
 		nats.NoCallbacksAfterClientClose(),
 		nats.DisconnectErrHandler(func(_ *nats.Conn, err error) { log.Warn("lost NATS", "connection", name, "error", err) }),
@@ -30,7 +30,7 @@ func Connect(url, name string, log *slog.Logger) (*nats.Conn, error) {
 		nats.ErrorHandler(func(_ *nats.Conn, _ *nats.Subscription, err error) {
 			log.Warn("NATS reports an error", "connection", name, "error", err)
 		}),
-	)
+	}, more...)...)
 	if err != nil {
 		return nil, fmt.Errorf("cannot reach NATS at %s (%s); start it, correct --nats, or leave --nats out to run one inside this process",
 			credentials.ReplaceAllString(url, ""), credentials.ReplaceAllString(err.Error(), ""))

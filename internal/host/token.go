@@ -51,12 +51,9 @@ func (h *Host) leaveToken() error {
 	return errors.Join(err, file.Close())
 }
 
-// joinTokens tells every other process of this one's token, through NATS, for as long as it runs.
+// joinTokens learns everyone's tokens. A process without a certificate also tells
+// the others of its own, through NATS, for as long as it runs.
 func (h *Host) joinTokens() (err error) {
-	h.Token = auth.NewSecret()
-	if err := h.leaveToken(); err != nil {
-		h.Log.Warn("commands on this machine will need AMBULA_TOKEN", "error", err)
-	}
 	running, stop := context.WithCancel(context.Background())
 	h.onClose(stop)
 	ctx, cancel := context.WithTimeout(running, joinWithin)
@@ -65,6 +62,13 @@ func (h *Host) joinTokens() (err error) {
 		return err
 	}
 	h.onClose(h.Tokens.Close)
+	if h.credentials != nil {
+		return nil
+	}
+	h.Token = auth.NewSecret()
+	if err := h.leaveToken(); err != nil {
+		h.Log.Warn("commands on this machine will need AMBULA_TOKEN", "error", err)
+	}
 	grant := func(ctx context.Context) error {
 		return h.Tokens.Grant(ctx, h.Token, &pb.Token{Service: auth.Local}, tokenLifetime)
 	}

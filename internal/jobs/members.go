@@ -4,11 +4,8 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
-	"slices"
 
 	"github.com/ambula-rehab/ambula/internal/analysis"
-	"github.com/ambula-rehab/ambula/internal/format/imagefile"
-	"github.com/ambula-rehab/ambula/internal/format/index"
 	pb "github.com/ambula-rehab/ambula/proto/ambula/v1"
 )
 
@@ -18,11 +15,9 @@ func membersOf(kind analysis.InputKind, given string) (dir, name string, members
 	if members, err = analysis.Members(kind, given, true); err != nil {
 		return "", "", nil, err
 	}
-	members = append(members, imageCompanions(kind, given)...)
-	if slices.Sort(members); len(members) == 0 {
+	if len(members) == 0 {
 		return "", "", nil, fmt.Errorf("%s: there is nothing in it that the analysis reads; give a file, or a folder of DICOM files", given)
 	}
-	members = slices.Compact(members)
 	whole, err := filepath.Abs(given)
 	if err != nil {
 		return "", "", nil, err
@@ -50,24 +45,4 @@ func (t *Tally) addMember(dir, path string) (relative string, err error) {
 	}
 	t.Bytes += info.Size()
 	return relative, t.Add(&pb.FilePiece{Path: filepath.ToSlash(relative)})
-}
-
-// imageCompanions lists the slices of DICOM folders and the data of images' headers.
-func imageCompanions(kind analysis.InputKind, given string) (all []string) {
-	var images []string
-	switch kind {
-	case analysis.ImageInput:
-		images = []string{given}
-	case analysis.IndexInput:
-		if listing, err := index.Read(given, index.Options{IsConfined: true}); err == nil {
-			images = listing.Paths()
-		}
-	}
-	for _, image := range images {
-		more, _ := imagefile.Companions(image) // the analysis has the better words for what cannot be read
-		for _, path := range more {
-			all = append(all, filepath.Clean(path))
-		}
-	}
-	return all
 }

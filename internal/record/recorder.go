@@ -12,6 +12,7 @@ import (
 	"path/filepath"
 	"strings"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/nats-io/nats.go/jetstream"
@@ -42,6 +43,8 @@ type Recorder struct {
 	recovered map[bus.Session]bool
 
 	lost, stored, retried telemetry.Counter
+	// isFull is set while the latest chunk was refused for want of room.
+	isFull atomic.Bool
 
 	shipping     context.Context
 	stopShipping context.CancelFunc

@@ -70,7 +70,7 @@ func (sh *shipper) drain(s *spool) error {
 func (sh *shipper) insist(entry []byte, index uint64) error {
 	for tries := 0; ; tries++ {
 		err := sh.publish(entry, index)
-		if err == nil {
+		if sh.isFull.Store(bus.IsFull(err)); err == nil {
 			return nil
 		}
 		if tries == 0 {

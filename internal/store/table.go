@@ -13,6 +13,8 @@ import (
 	"google.golang.org/grpc/codes"
 	"google.golang.org/grpc/status"
 	"google.golang.org/protobuf/proto"
+
+	"github.com/ambula-rehab/ambula/internal/bus"
 )
 
 // FormatVersion is the first byte of every value. The message follows it.
@@ -138,6 +140,8 @@ func explain(err error) error {
 		return ErrNotFound
 	case errors.Is(err, jetstream.ErrKeyExists):
 		return ErrConflict
+	case bus.IsFull(err):
+		return status.Error(codes.ResourceExhausted, bus.ErrFull.Error())
 	default:
 		return status.Errorf(codes.Unavailable, "the store on NATS does not answer (%v); try again when it is back", err)
 	}

@@ -34,6 +34,11 @@ func (c Config) Run(ctx context.Context, h *host.Host) error {
 		return err
 	}
 	defer recorder.Close()
+	if c.Retention != nil {
+		if err := recorder.Retain(ctx, *c.Retention); err != nil {
+			return err
+		}
+	}
 	s := server.New(h, recorder, specs, outlets)
 	defer s.Close()
 	h.Serve(ctx, func(r grpc.ServiceRegistrar) { pb.RegisterAcquisitionServiceServer(r, s) })

@@ -6,6 +6,7 @@ import (
 	"net/netip"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/ambula-rehab/ambula/internal/format/sensormap"
 	"github.com/ambula-rehab/ambula/internal/lsl"
@@ -29,6 +30,9 @@ type Config struct {
 	LSLPorts, LSLSession string
 	// LSLMarkers offers each insole's gait events and pulses as LSL streams.
 	LSLMarkers bool
+
+	// Retention, if set, is how long recordings are kept from now on, with 0 for ever.
+	Retention *time.Duration
 }
 
 // Validate reads the maps, and opens no sensor.

@@ -27,7 +27,7 @@ func (c Config) Run(ctx context.Context, h *host.Host) error {
 	}
 	var shared cache.Cache = &cache.Memory{}
 	if c.RedisURL != "" {
-		redis, err := cache.NewRedis(c.RedisURL)
+		redis, err := cache.NewRedis(c.RedisURL, h.RedisPassword())
 		if err != nil {
 			return err
 		}

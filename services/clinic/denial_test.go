@@ -38,7 +38,7 @@ func admitted(t *testing.T, conn *grpc.ClientConn) (names []string, total int) {
 				_, _ = stream.SendMsg(&emptypb.Empty{}), stream.CloseSend()
 				refusal := status.Convert(stream.RecvMsg(&emptypb.Empty{}))
 				cancel()
-				if !regexp.MustCompile("not logged in|needs the role|own services").MatchString(refusal.Message()) {
+				if refusal.Code() != codes.Unimplemented && !regexp.MustCompile("not logged in|needs the role|own services").MatchString(refusal.Message()) {
 					names = append(names, name)
 				}
 			}

@@ -12,6 +12,7 @@ import (
 	"google.golang.org/grpc/codes"
 	"google.golang.org/grpc/status"
 
+	"github.com/ambula-rehab/ambula/internal/credentials"
 	"github.com/ambula-rehab/ambula/internal/host"
 	pb "github.com/ambula-rehab/ambula/proto/ambula/v1"
 	"github.com/ambula-rehab/ambula/services/acquisition"
@@ -75,8 +76,10 @@ func start(tb testing.TB, c clinic.Config) *rig {
 	return r
 }
 
-func (r *rig) as(tb testing.TB, token string) client {
-	conn := must(host.DialWithToken(r.GRPCAddr, token))
+func (r *rig) as(tb testing.TB, token string) client { return connect(tb, r.GRPCAddr, nil, token) }
+
+func connect(tb testing.TB, addr string, set *credentials.Set, token string) client {
+	conn := must(host.DialWith(addr, set, token))
 	tb.Cleanup(func() { conn.Close() })
 	return client{pb.NewAccessServiceClient(conn), pb.NewClinicServiceClient(conn), pb.NewAnalysisServiceClient(conn), conn, token}
 }

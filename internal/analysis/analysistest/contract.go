@@ -19,7 +19,7 @@ var (
 	metricName = regexp.MustCompile(`^[a-z][a-z0-9]*(_[a-z0-9]+)*$`)
 
 	// commandFlags are those that every analysis's command has.
-	commandFlags = []string{"out", "json", "seed", "example", "server", "help", "groups", "group", "data", "report", "session", "token"}
+	commandFlags = []string{"out", "json", "seed", "example", "server", "help", "groups", "group", "data", "report", "session", "owner", "detach", "compare"}
 )
 
 // Contract checks what every analysis promises, and returns the outcome of its

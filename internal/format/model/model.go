@@ -88,6 +88,16 @@ func ReadFile(path string) (Model, error) {
 	return m, input.Named(path, err)
 }
 
+// Is reports whether a file starts as a model that this release reads.
+func Is(path string) bool {
+	f, err := input.Open(path)
+	if err != nil {
+		return false
+	}
+	defer f.Close()
+	return checkVersion(f.Head()) == nil
+}
+
 func checkVersion(head []byte) error {
 	var version int
 	if _, err := fmt.Fscanf(bytes.NewReader(head), firstLine, &version); err != nil || version < 1 {

@@ -13,6 +13,7 @@ import (
 	"google.golang.org/protobuf/proto"
 
 	"github.com/ambula-rehab/ambula/internal/analysis"
+	"github.com/ambula-rehab/ambula/internal/bus"
 	"github.com/ambula-rehab/ambula/internal/jobs"
 	"github.com/ambula-rehab/ambula/internal/jobs/store"
 	pb "github.com/ambula-rehab/ambula/proto/ambula/v1"
@@ -129,7 +130,7 @@ func explain(what string, err error) error {
 		return invalid(err)
 	case errors.Is(err, context.Canceled):
 		return status.FromContextError(err).Err()
-	case store.IsFull(err):
+	case bus.IsFull(err):
 		return status.Errorf(codes.ResourceExhausted, "%s: the store is full (%v); wait for the queue, or delete jobs and uploads", what, err)
 	default:
 		return status.Errorf(codes.Unavailable, "%s: NATS cannot be used (%v); try again", what, err)

@@ -33,6 +33,9 @@ func (s *Server) job(ctx context.Context, id string) (*pb.Job, error) {
 	if err != nil {
 		return nil, explain("job "+id, err)
 	}
+	if !sees(ctx, job) {
+		return nil, errNotOwn
+	}
 	s.addProgress(ctx, job)
 	return job, nil
 }
@@ -49,7 +52,7 @@ func (s *Server) ListJobs(ctx context.Context, r *pb.ListJobsRequest) (*pb.ListJ
 		return nil, err
 	}
 	listed, next, err := page(r.GetPageSize(), s.Store.Jobs(ctx, r.GetSessionId(), r.GetOwner(), r.GetPageToken()), func(job *pb.Job) bool {
-		return (r.GetOwner() == "" || job.GetOwner() == r.GetOwner()) &&
+		return sees(ctx, job) && (r.GetOwner() == "" || job.GetOwner() == r.GetOwner()) &&
 			(r.GetSessionId() == "" || slices.Contains(jobs.Sessions(job.GetSpec()), r.GetSessionId()))
 	})
 	for _, job := range listed {
@@ -78,7 +81,7 @@ func (s *Server) WatchJob(r *pb.WatchJobRequest, stream grpc.ServerStreamingServ
 
 // CancelJob implements the API.
 func (s *Server) CancelJob(ctx context.Context, r *pb.CancelJobRequest) (*pb.CancelJobResponse, error) {
-	if err := checkID("a job's id", r.GetJobId()); err != nil {
+	if err := s.checkOwnJob(ctx, r.GetJobId()); err != nil {
 		return nil, err
 	}
 	job, err := s.Store.Cancel(ctx, r.GetJobId())
@@ -87,7 +90,7 @@ func (s *Server) CancelJob(ctx context.Context, r *pb.CancelJobRequest) (*pb.Can
 
 // DeleteJob implements the API. The job goes last, so that a call that fails can be repeated.
 func (s *Server) DeleteJob(ctx context.Context, r *pb.DeleteJobRequest) (*pb.DeleteJobResponse, error) {
-	if err := checkID("a job's id", r.GetJobId()); err != nil {
+	if err := s.checkOwnJob(ctx, r.GetJobId()); err != nil {
 		return nil, err
 	}
 	job, err := s.Store.Cancel(ctx, r.GetJobId())

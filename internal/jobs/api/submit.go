@@ -24,6 +24,7 @@ const (
 
 // SubmitJob implements the API.
 func (s *Server) SubmitJob(ctx context.Context, r *pb.SubmitJobRequest) (*pb.SubmitJobResponse, error) {
+	r.Owner = cmp.Or(confinedTo(ctx), r.GetOwner())
 	d, err := s.checkRequest(r)
 	if err != nil {
 		return nil, err

@@ -1,11 +1,14 @@
 package api
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"io"
 
 	"google.golang.org/grpc"
+	"google.golang.org/grpc/codes"
+	"google.golang.org/grpc/status"
 
 	"github.com/ambula-rehab/ambula/internal/jobs"
 	pb "github.com/ambula-rehab/ambula/proto/ambula/v1"
@@ -19,6 +22,7 @@ func (s *Server) CreateUpload(stream grpc.ClientStreamingServer[pb.CreateUploadR
 	} else if err != nil {
 		return err
 	}
+	first.Owner = cmp.Or(confinedTo(stream.Context()), first.GetOwner())
 	if err := checkLabel("an owner", first.GetOwner()); err != nil {
 		return err
 	}
@@ -54,7 +58,26 @@ func (s *Server) upload(ctx context.Context, id string) (*pb.Upload, error) {
 		return nil, err
 	}
 	upload, err := s.Store.Upload(ctx, id)
+	if err == nil && !owns(ctx, upload.GetOwner()) {
+		return nil, errNotOwn
+	}
 	return upload, explain("upload "+id, err)
+}
+
+// ReadUpload implements the API.
+func (s *Server) ReadUpload(r *pb.ReadUploadRequest, stream grpc.ServerStreamingServer[pb.ReadUploadResponse]) error {
+	if _, err := s.upload(stream.Context(), r.GetUploadId()); err != nil {
+		return err
+	}
+	for piece, err := range s.Store.ReadUpload(stream.Context(), r.GetUploadId()) {
+		if err == nil {
+			err = stream.Send(&pb.ReadUploadResponse{Piece: piece})
+		}
+		if err != nil {
+			return explain("upload "+r.GetUploadId(), err)
+		}
+	}
+	return nil
 }
 
 // ListUploads implements the API.
@@ -62,13 +85,13 @@ func (s *Server) ListUploads(ctx context.Context, r *pb.ListUploadsRequest) (*pb
 	if err := checkLabel("an owner", r.GetOwner()); err != nil {
 		return nil, err
 	}
-	uploads, next, err := page(r.GetPageSize(), s.Store.Uploads(ctx, r.GetOwner(), r.GetPageToken()), nil)
+	uploads, next, err := page(r.GetPageSize(), s.Store.Uploads(ctx, cmp.Or(confinedTo(ctx), r.GetOwner()), r.GetPageToken()), nil)
 	return &pb.ListUploadsResponse{Uploads: uploads, NextPageToken: next}, err
 }
 
 // DeleteUpload implements the API.
 func (s *Server) DeleteUpload(ctx context.Context, r *pb.DeleteUploadRequest) (*pb.DeleteUploadResponse, error) {
-	if err := checkID("an upload's id", r.GetUploadId()); err != nil {
+	if _, err := s.upload(ctx, r.GetUploadId()); err != nil && status.Code(err) != codes.NotFound {
 		return nil, err
 	}
 	return &pb.DeleteUploadResponse{}, explain("upload "+r.GetUploadId(), s.Store.DeleteUpload(ctx, r.GetUploadId()))

@@ -36,18 +36,13 @@ func (s *Store) Consumer(ctx context.Context, queue jobs.Queue, lease time.Durat
 	})
 }
 
-// Depth counts the jobs of a queue that wait or run, whether or not it has a worker.
-func (s *Store) Depth(ctx context.Context, queue jobs.Queue) (uint64, error) {
-	// Info writes to the handle that it is called on, so this takes its own.
-	stream, err := s.js.Stream(ctx, queueStream)
+// Depth counts the jobs of a queue that wait, and those that a worker has taken and not ended.
+func (s *Store) Depth(ctx context.Context, queue jobs.Queue) (waiting, held int, err error) {
+	consumer, err := s.js.Consumer(ctx, queueStream, string(queue))
 	if err != nil {
-		return 0, err
+		return 0, 0, err
 	}
-	info, err := stream.Info(ctx, jetstream.WithSubjectFilter(queueSubject(queue)))
-	if err != nil {
-		return 0, err
-	}
-	return info.State.Subjects[queueSubject(queue)], nil
+	return int(consumer.CachedInfo().NumPending), consumer.CachedInfo().NumAckPending, nil
 }
 
 func (s *Store) announce(id string) {

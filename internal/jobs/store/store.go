@@ -76,10 +76,3 @@ func checkFormat(version uint32) error {
 	}
 	return nil
 }
-
-// IsFull reports whether an error says that the queue or the disk has no room.
-func IsFull(err error) bool {
-	const insufficientResources, storeFailed = 10023, 10077
-	refusal, isRefusal := errors.AsType[*jetstream.APIError](err)
-	return isRefusal && (refusal.ErrorCode == insufficientResources || refusal.ErrorCode == storeFailed)
-}

@@ -26,10 +26,10 @@ const (
 
 // Metrics are those of one queue.
 type Metrics struct {
-	queue        jobs.Queue
-	outcomes     map[outcome]telemetry.Counter
-	waited, ran  telemetry.Counter
-	rises, falls telemetry.Counter
+	queue                 jobs.Queue
+	outcomes              map[outcome]telemetry.Counter
+	waited, ran           func(time.Duration)
+	setQueued, setRunning func(int64)
 }
 
 // NewMetrics starts every series at zero.
@@ -37,10 +37,10 @@ func NewMetrics(m *telemetry.Metrics, queue jobs.Queue) *Metrics {
 	label := attribute.String("queue", string(queue))
 	all := &Metrics{
 		queue: queue, outcomes: map[outcome]telemetry.Counter{},
-		waited: m.Counter("ambula.jobs.waited_milliseconds", "Time from submission to the last start, summed over the jobs that ended.", label),
-		ran:    m.Counter("ambula.jobs.ran_milliseconds", "Time from the last start to the end, summed over the jobs that ended.", label),
-		rises:  m.Counter("ambula.jobs.queue_rises", "Rises in the number of jobs that wait or run. Less the falls, it is that number.", label),
-		falls:  m.Counter("ambula.jobs.queue_falls", "Falls in the number of jobs that wait or run.", label),
+		waited:     m.Duration("ambula.jobs.wait", "From a job's submission to its last start.", label),
+		ran:        m.Duration("ambula.jobs.duration", "From a job's last start to its end.", label),
+		setQueued:  m.Gauge("ambula.jobs.queued", "Jobs that wait, in the whole queue. Every worker reports the same.", label),
+		setRunning: m.Gauge("ambula.jobs.running", "Jobs that workers hold, in the whole queue. Every worker reports the same.", label),
 	}
 	for _, o := range []outcome{succeeded, tooLarge, abandoned, outcome(child.Refused), outcome(child.Broke), outcome(child.OutOfMemory), outcome(child.OutOfTime)} {
 		all.outcomes[o] = m.Counter("ambula.jobs.ended", "Jobs that this worker ended, by outcome.", label, attribute.String("outcome", string(o)))
@@ -52,18 +52,17 @@ func (m *Metrics) ended(job *pb.Job, o outcome) {
 	m.outcomes[o].Add(1)
 	started := job.GetStartTime().AsTime()
 	// The times may come from two hosts' clocks.
-	m.waited.Add(int(max(started.Sub(job.GetCreateTime().AsTime()), 0).Milliseconds()))
-	m.ran.Add(int(max(job.GetEndTime().AsTime().Sub(started), 0).Milliseconds()))
+	m.waited(max(started.Sub(job.GetCreateTime().AsTime()), 0))
+	m.ran(max(job.GetEndTime().AsTime().Sub(started), 0))
 }
 
 func (m *Metrics) followDepth(ctx context.Context, s *store.Store) {
 	ticker := time.NewTicker(depthEvery)
 	defer ticker.Stop()
-	for last := 0; ctx.Err() == nil; {
-		if depth, err := s.Depth(ctx, m.queue); err == nil {
-			m.rises.Add(max(int(depth)-last, 0))
-			m.falls.Add(max(last-int(depth), 0))
-			last = int(depth)
+	for ctx.Err() == nil {
+		if waiting, held, err := s.Depth(ctx, m.queue); err == nil {
+			m.setQueued(int64(waiting))
+			m.setRunning(int64(held))
 		}
 		select {
 		case <-ctx.Done():

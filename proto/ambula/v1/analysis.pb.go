@@ -1265,6 +1265,98 @@ func (x *GetUploadResponse) GetUpload() *Upload {
 	return nil
 }
 
+// Asks for an upload's files.
+type ReadUploadRequest struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// The upload.
+	UploadId      string `protobuf:"bytes,1,opt,name=upload_id,json=uploadId,proto3" json:"upload_id,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *ReadUploadRequest) Reset() {
+	*x = ReadUploadRequest{}
+	mi := &file_ambula_v1_analysis_proto_msgTypes[14]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *ReadUploadRequest) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*ReadUploadRequest) ProtoMessage() {}
+
+func (x *ReadUploadRequest) ProtoReflect() protoreflect.Message {
+	mi := &file_ambula_v1_analysis_proto_msgTypes[14]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use ReadUploadRequest.ProtoReflect.Descriptor instead.
+func (*ReadUploadRequest) Descriptor() ([]byte, []int) {
+	return file_ambula_v1_analysis_proto_rawDescGZIP(), []int{14}
+}
+
+func (x *ReadUploadRequest) GetUploadId() string {
+	if x != nil {
+		return x.UploadId
+	}
+	return ""
+}
+
+// The next part of an upload.
+type ReadUploadResponse struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// The next piece.
+	Piece         *FilePiece `protobuf:"bytes,1,opt,name=piece,proto3" json:"piece,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *ReadUploadResponse) Reset() {
+	*x = ReadUploadResponse{}
+	mi := &file_ambula_v1_analysis_proto_msgTypes[15]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *ReadUploadResponse) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*ReadUploadResponse) ProtoMessage() {}
+
+func (x *ReadUploadResponse) ProtoReflect() protoreflect.Message {
+	mi := &file_ambula_v1_analysis_proto_msgTypes[15]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use ReadUploadResponse.ProtoReflect.Descriptor instead.
+func (*ReadUploadResponse) Descriptor() ([]byte, []int) {
+	return file_ambula_v1_analysis_proto_rawDescGZIP(), []int{15}
+}
+
+func (x *ReadUploadResponse) GetPiece() *FilePiece {
+	if x != nil {
+		return x.Piece
+	}
+	return nil
+}
+
 // Asks for uploads.
 type ListUploadsRequest struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -1280,7 +1372,7 @@ type ListUploadsRequest struct {
 
 func (x *ListUploadsRequest) Reset() {
 	*x = ListUploadsRequest{}
-	mi := &file_ambula_v1_analysis_proto_msgTypes[14]
+	mi := &file_ambula_v1_analysis_proto_msgTypes[16]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1292,7 +1384,7 @@ func (x *ListUploadsRequest) String() string {
 func (*ListUploadsRequest) ProtoMessage() {}
 
 func (x *ListUploadsRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_ambula_v1_analysis_proto_msgTypes[14]
+	mi := &file_ambula_v1_analysis_proto_msgTypes[16]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1305,7 +1397,7 @@ func (x *ListUploadsRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ListUploadsRequest.ProtoReflect.Descriptor instead.
 func (*ListUploadsRequest) Descriptor() ([]byte, []int) {
-	return file_ambula_v1_analysis_proto_rawDescGZIP(), []int{14}
+	return file_ambula_v1_analysis_proto_rawDescGZIP(), []int{16}
 }
 
 func (x *ListUploadsRequest) GetOwner() string {
@@ -1342,7 +1434,7 @@ type ListUploadsResponse struct {
 
 func (x *ListUploadsResponse) Reset() {
 	*x = ListUploadsResponse{}
-	mi := &file_ambula_v1_analysis_proto_msgTypes[15]
+	mi := &file_ambula_v1_analysis_proto_msgTypes[17]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1354,7 +1446,7 @@ func (x *ListUploadsResponse) String() string {
 func (*ListUploadsResponse) ProtoMessage() {}
 
 func (x *ListUploadsResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_ambula_v1_analysis_proto_msgTypes[15]
+	mi := &file_ambula_v1_analysis_proto_msgTypes[17]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1367,7 +1459,7 @@ func (x *ListUploadsResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ListUploadsResponse.ProtoReflect.Descriptor instead.
 func (*ListUploadsResponse) Descriptor() ([]byte, []int) {
-	return file_ambula_v1_analysis_proto_rawDescGZIP(), []int{15}
+	return file_ambula_v1_analysis_proto_rawDescGZIP(), []int{17}
 }
 
 func (x *ListUploadsResponse) GetUploads() []*Upload {
@@ -1395,7 +1487,7 @@ type DeleteUploadRequest struct {
 
 func (x *DeleteUploadRequest) Reset() {
 	*x = DeleteUploadRequest{}
-	mi := &file_ambula_v1_analysis_proto_msgTypes[16]
+	mi := &file_ambula_v1_analysis_proto_msgTypes[18]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1407,7 +1499,7 @@ func (x *DeleteUploadRequest) String() string {
 func (*DeleteUploadRequest) ProtoMessage() {}
 
 func (x *DeleteUploadRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_ambula_v1_analysis_proto_msgTypes[16]
+	mi := &file_ambula_v1_analysis_proto_msgTypes[18]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1420,7 +1512,7 @@ func (x *DeleteUploadRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use DeleteUploadRequest.ProtoReflect.Descriptor instead.
 func (*DeleteUploadRequest) Descriptor() ([]byte, []int) {
-	return file_ambula_v1_analysis_proto_rawDescGZIP(), []int{16}
+	return file_ambula_v1_analysis_proto_rawDescGZIP(), []int{18}
 }
 
 func (x *DeleteUploadRequest) GetUploadId() string {
@@ -1439,7 +1531,7 @@ type DeleteUploadResponse struct {
 
 func (x *DeleteUploadResponse) Reset() {
 	*x = DeleteUploadResponse{}
-	mi := &file_ambula_v1_analysis_proto_msgTypes[17]
+	mi := &file_ambula_v1_analysis_proto_msgTypes[19]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1451,7 +1543,7 @@ func (x *DeleteUploadResponse) String() string {
 func (*DeleteUploadResponse) ProtoMessage() {}
 
 func (x *DeleteUploadResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_ambula_v1_analysis_proto_msgTypes[17]
+	mi := &file_ambula_v1_analysis_proto_msgTypes[19]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1464,7 +1556,7 @@ func (x *DeleteUploadResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use DeleteUploadResponse.ProtoReflect.Descriptor instead.
 func (*DeleteUploadResponse) Descriptor() ([]byte, []int) {
-	return file_ambula_v1_analysis_proto_rawDescGZIP(), []int{17}
+	return file_ambula_v1_analysis_proto_rawDescGZIP(), []int{19}
 }
 
 // A file that a job gives to one of its analysis's inputs.
@@ -1488,7 +1580,7 @@ type JobInput struct {
 
 func (x *JobInput) Reset() {
 	*x = JobInput{}
-	mi := &file_ambula_v1_analysis_proto_msgTypes[18]
+	mi := &file_ambula_v1_analysis_proto_msgTypes[20]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1500,7 +1592,7 @@ func (x *JobInput) String() string {
 func (*JobInput) ProtoMessage() {}
 
 func (x *JobInput) ProtoReflect() protoreflect.Message {
-	mi := &file_ambula_v1_analysis_proto_msgTypes[18]
+	mi := &file_ambula_v1_analysis_proto_msgTypes[20]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1513,7 +1605,7 @@ func (x *JobInput) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use JobInput.ProtoReflect.Descriptor instead.
 func (*JobInput) Descriptor() ([]byte, []int) {
-	return file_ambula_v1_analysis_proto_rawDescGZIP(), []int{18}
+	return file_ambula_v1_analysis_proto_rawDescGZIP(), []int{20}
 }
 
 func (x *JobInput) GetInput() string {
@@ -1586,7 +1678,7 @@ type JobSetting struct {
 
 func (x *JobSetting) Reset() {
 	*x = JobSetting{}
-	mi := &file_ambula_v1_analysis_proto_msgTypes[19]
+	mi := &file_ambula_v1_analysis_proto_msgTypes[21]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1598,7 +1690,7 @@ func (x *JobSetting) String() string {
 func (*JobSetting) ProtoMessage() {}
 
 func (x *JobSetting) ProtoReflect() protoreflect.Message {
-	mi := &file_ambula_v1_analysis_proto_msgTypes[19]
+	mi := &file_ambula_v1_analysis_proto_msgTypes[21]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1611,7 +1703,7 @@ func (x *JobSetting) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use JobSetting.ProtoReflect.Descriptor instead.
 func (*JobSetting) Descriptor() ([]byte, []int) {
-	return file_ambula_v1_analysis_proto_rawDescGZIP(), []int{19}
+	return file_ambula_v1_analysis_proto_rawDescGZIP(), []int{21}
 }
 
 func (x *JobSetting) GetName() string {
@@ -1649,7 +1741,7 @@ type JobSpec struct {
 
 func (x *JobSpec) Reset() {
 	*x = JobSpec{}
-	mi := &file_ambula_v1_analysis_proto_msgTypes[20]
+	mi := &file_ambula_v1_analysis_proto_msgTypes[22]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1661,7 +1753,7 @@ func (x *JobSpec) String() string {
 func (*JobSpec) ProtoMessage() {}
 
 func (x *JobSpec) ProtoReflect() protoreflect.Message {
-	mi := &file_ambula_v1_analysis_proto_msgTypes[20]
+	mi := &file_ambula_v1_analysis_proto_msgTypes[22]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1674,7 +1766,7 @@ func (x *JobSpec) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use JobSpec.ProtoReflect.Descriptor instead.
 func (*JobSpec) Descriptor() ([]byte, []int) {
-	return file_ambula_v1_analysis_proto_rawDescGZIP(), []int{20}
+	return file_ambula_v1_analysis_proto_rawDescGZIP(), []int{22}
 }
 
 func (x *JobSpec) GetFamily() AnalysisFamily {
@@ -1727,7 +1819,7 @@ type Job struct {
 	// What it is to do.
 	Spec *JobSpec `protobuf:"bytes,2,opt,name=spec,proto3" json:"spec,omitempty"`
 	// A label by which a caller finds one person's data again: up to 64 letters,
-	// digits, "-" and "_", and never a name. It grants no access.
+	// digits, "-" and "_", and never a name. A researcher's is always their account's id.
 	Owner string `protobuf:"bytes,3,opt,name=owner,proto3" json:"owner,omitempty"`
 	// Nobody asked for it: it is the gait report of a session that ended.
 	Automatic bool `protobuf:"varint,4,opt,name=automatic,proto3" json:"automatic,omitempty"`
@@ -1755,7 +1847,7 @@ type Job struct {
 
 func (x *Job) Reset() {
 	*x = Job{}
-	mi := &file_ambula_v1_analysis_proto_msgTypes[21]
+	mi := &file_ambula_v1_analysis_proto_msgTypes[23]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1767,7 +1859,7 @@ func (x *Job) String() string {
 func (*Job) ProtoMessage() {}
 
 func (x *Job) ProtoReflect() protoreflect.Message {
-	mi := &file_ambula_v1_analysis_proto_msgTypes[21]
+	mi := &file_ambula_v1_analysis_proto_msgTypes[23]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1780,7 +1872,7 @@ func (x *Job) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Job.ProtoReflect.Descriptor instead.
 func (*Job) Descriptor() ([]byte, []int) {
-	return file_ambula_v1_analysis_proto_rawDescGZIP(), []int{21}
+	return file_ambula_v1_analysis_proto_rawDescGZIP(), []int{23}
 }
 
 func (x *Job) GetJobId() string {
@@ -1887,7 +1979,7 @@ type JobProgress struct {
 
 func (x *JobProgress) Reset() {
 	*x = JobProgress{}
-	mi := &file_ambula_v1_analysis_proto_msgTypes[22]
+	mi := &file_ambula_v1_analysis_proto_msgTypes[24]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1899,7 +1991,7 @@ func (x *JobProgress) String() string {
 func (*JobProgress) ProtoMessage() {}
 
 func (x *JobProgress) ProtoReflect() protoreflect.Message {
-	mi := &file_ambula_v1_analysis_proto_msgTypes[22]
+	mi := &file_ambula_v1_analysis_proto_msgTypes[24]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1912,7 +2004,7 @@ func (x *JobProgress) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use JobProgress.ProtoReflect.Descriptor instead.
 func (*JobProgress) Descriptor() ([]byte, []int) {
-	return file_ambula_v1_analysis_proto_rawDescGZIP(), []int{22}
+	return file_ambula_v1_analysis_proto_rawDescGZIP(), []int{24}
 }
 
 func (x *JobProgress) GetShare() float64 {
@@ -1951,7 +2043,7 @@ type JobResult struct {
 
 func (x *JobResult) Reset() {
 	*x = JobResult{}
-	mi := &file_ambula_v1_analysis_proto_msgTypes[23]
+	mi := &file_ambula_v1_analysis_proto_msgTypes[25]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1963,7 +2055,7 @@ func (x *JobResult) String() string {
 func (*JobResult) ProtoMessage() {}
 
 func (x *JobResult) ProtoReflect() protoreflect.Message {
-	mi := &file_ambula_v1_analysis_proto_msgTypes[23]
+	mi := &file_ambula_v1_analysis_proto_msgTypes[25]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1976,7 +2068,7 @@ func (x *JobResult) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use JobResult.ProtoReflect.Descriptor instead.
 func (*JobResult) Descriptor() ([]byte, []int) {
-	return file_ambula_v1_analysis_proto_rawDescGZIP(), []int{23}
+	return file_ambula_v1_analysis_proto_rawDescGZIP(), []int{25}
 }
 
 func (x *JobResult) GetMetrics() []*JobMetric {
@@ -2040,7 +2132,7 @@ type JobMetric struct {
 
 func (x *JobMetric) Reset() {
 	*x = JobMetric{}
-	mi := &file_ambula_v1_analysis_proto_msgTypes[24]
+	mi := &file_ambula_v1_analysis_proto_msgTypes[26]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2052,7 +2144,7 @@ func (x *JobMetric) String() string {
 func (*JobMetric) ProtoMessage() {}
 
 func (x *JobMetric) ProtoReflect() protoreflect.Message {
-	mi := &file_ambula_v1_analysis_proto_msgTypes[24]
+	mi := &file_ambula_v1_analysis_proto_msgTypes[26]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2065,7 +2157,7 @@ func (x *JobMetric) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use JobMetric.ProtoReflect.Descriptor instead.
 func (*JobMetric) Descriptor() ([]byte, []int) {
-	return file_ambula_v1_analysis_proto_rawDescGZIP(), []int{24}
+	return file_ambula_v1_analysis_proto_rawDescGZIP(), []int{26}
 }
 
 func (x *JobMetric) GetName() string {
@@ -2118,7 +2210,7 @@ type JobFinding struct {
 
 func (x *JobFinding) Reset() {
 	*x = JobFinding{}
-	mi := &file_ambula_v1_analysis_proto_msgTypes[25]
+	mi := &file_ambula_v1_analysis_proto_msgTypes[27]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2130,7 +2222,7 @@ func (x *JobFinding) String() string {
 func (*JobFinding) ProtoMessage() {}
 
 func (x *JobFinding) ProtoReflect() protoreflect.Message {
-	mi := &file_ambula_v1_analysis_proto_msgTypes[25]
+	mi := &file_ambula_v1_analysis_proto_msgTypes[27]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2143,7 +2235,7 @@ func (x *JobFinding) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use JobFinding.ProtoReflect.Descriptor instead.
 func (*JobFinding) Descriptor() ([]byte, []int) {
-	return file_ambula_v1_analysis_proto_rawDescGZIP(), []int{25}
+	return file_ambula_v1_analysis_proto_rawDescGZIP(), []int{27}
 }
 
 func (x *JobFinding) GetName() string {
@@ -2182,7 +2274,7 @@ type JobFile struct {
 
 func (x *JobFile) Reset() {
 	*x = JobFile{}
-	mi := &file_ambula_v1_analysis_proto_msgTypes[26]
+	mi := &file_ambula_v1_analysis_proto_msgTypes[28]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2194,7 +2286,7 @@ func (x *JobFile) String() string {
 func (*JobFile) ProtoMessage() {}
 
 func (x *JobFile) ProtoReflect() protoreflect.Message {
-	mi := &file_ambula_v1_analysis_proto_msgTypes[26]
+	mi := &file_ambula_v1_analysis_proto_msgTypes[28]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2207,7 +2299,7 @@ func (x *JobFile) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use JobFile.ProtoReflect.Descriptor instead.
 func (*JobFile) Descriptor() ([]byte, []int) {
-	return file_ambula_v1_analysis_proto_rawDescGZIP(), []int{26}
+	return file_ambula_v1_analysis_proto_rawDescGZIP(), []int{28}
 }
 
 func (x *JobFile) GetName() string {
@@ -2247,7 +2339,7 @@ type SubmitJobRequest struct {
 
 func (x *SubmitJobRequest) Reset() {
 	*x = SubmitJobRequest{}
-	mi := &file_ambula_v1_analysis_proto_msgTypes[27]
+	mi := &file_ambula_v1_analysis_proto_msgTypes[29]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2259,7 +2351,7 @@ func (x *SubmitJobRequest) String() string {
 func (*SubmitJobRequest) ProtoMessage() {}
 
 func (x *SubmitJobRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_ambula_v1_analysis_proto_msgTypes[27]
+	mi := &file_ambula_v1_analysis_proto_msgTypes[29]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2272,7 +2364,7 @@ func (x *SubmitJobRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use SubmitJobRequest.ProtoReflect.Descriptor instead.
 func (*SubmitJobRequest) Descriptor() ([]byte, []int) {
-	return file_ambula_v1_analysis_proto_rawDescGZIP(), []int{27}
+	return file_ambula_v1_analysis_proto_rawDescGZIP(), []int{29}
 }
 
 func (x *SubmitJobRequest) GetSpec() *JobSpec {
@@ -2307,7 +2399,7 @@ type SubmitJobResponse struct {
 
 func (x *SubmitJobResponse) Reset() {
 	*x = SubmitJobResponse{}
-	mi := &file_ambula_v1_analysis_proto_msgTypes[28]
+	mi := &file_ambula_v1_analysis_proto_msgTypes[30]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2319,7 +2411,7 @@ func (x *SubmitJobResponse) String() string {
 func (*SubmitJobResponse) ProtoMessage() {}
 
 func (x *SubmitJobResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_ambula_v1_analysis_proto_msgTypes[28]
+	mi := &file_ambula_v1_analysis_proto_msgTypes[30]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2332,7 +2424,7 @@ func (x *SubmitJobResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use SubmitJobResponse.ProtoReflect.Descriptor instead.
 func (*SubmitJobResponse) Descriptor() ([]byte, []int) {
-	return file_ambula_v1_analysis_proto_rawDescGZIP(), []int{28}
+	return file_ambula_v1_analysis_proto_rawDescGZIP(), []int{30}
 }
 
 func (x *SubmitJobResponse) GetJob() *Job {
@@ -2353,7 +2445,7 @@ type GetJobRequest struct {
 
 func (x *GetJobRequest) Reset() {
 	*x = GetJobRequest{}
-	mi := &file_ambula_v1_analysis_proto_msgTypes[29]
+	mi := &file_ambula_v1_analysis_proto_msgTypes[31]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2365,7 +2457,7 @@ func (x *GetJobRequest) String() string {
 func (*GetJobRequest) ProtoMessage() {}
 
 func (x *GetJobRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_ambula_v1_analysis_proto_msgTypes[29]
+	mi := &file_ambula_v1_analysis_proto_msgTypes[31]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2378,7 +2470,7 @@ func (x *GetJobRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use GetJobRequest.ProtoReflect.Descriptor instead.
 func (*GetJobRequest) Descriptor() ([]byte, []int) {
-	return file_ambula_v1_analysis_proto_rawDescGZIP(), []int{29}
+	return file_ambula_v1_analysis_proto_rawDescGZIP(), []int{31}
 }
 
 func (x *GetJobRequest) GetJobId() string {
@@ -2399,7 +2491,7 @@ type GetJobResponse struct {
 
 func (x *GetJobResponse) Reset() {
 	*x = GetJobResponse{}
-	mi := &file_ambula_v1_analysis_proto_msgTypes[30]
+	mi := &file_ambula_v1_analysis_proto_msgTypes[32]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2411,7 +2503,7 @@ func (x *GetJobResponse) String() string {
 func (*GetJobResponse) ProtoMessage() {}
 
 func (x *GetJobResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_ambula_v1_analysis_proto_msgTypes[30]
+	mi := &file_ambula_v1_analysis_proto_msgTypes[32]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2424,7 +2516,7 @@ func (x *GetJobResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use GetJobResponse.ProtoReflect.Descriptor instead.
 func (*GetJobResponse) Descriptor() ([]byte, []int) {
-	return file_ambula_v1_analysis_proto_rawDescGZIP(), []int{30}
+	return file_ambula_v1_analysis_proto_rawDescGZIP(), []int{32}
 }
 
 func (x *GetJobResponse) GetJob() *Job {
@@ -2451,7 +2543,7 @@ type ListJobsRequest struct {
 
 func (x *ListJobsRequest) Reset() {
 	*x = ListJobsRequest{}
-	mi := &file_ambula_v1_analysis_proto_msgTypes[31]
+	mi := &file_ambula_v1_analysis_proto_msgTypes[33]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2463,7 +2555,7 @@ func (x *ListJobsRequest) String() string {
 func (*ListJobsRequest) ProtoMessage() {}
 
 func (x *ListJobsRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_ambula_v1_analysis_proto_msgTypes[31]
+	mi := &file_ambula_v1_analysis_proto_msgTypes[33]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2476,7 +2568,7 @@ func (x *ListJobsRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ListJobsRequest.ProtoReflect.Descriptor instead.
 func (*ListJobsRequest) Descriptor() ([]byte, []int) {
-	return file_ambula_v1_analysis_proto_rawDescGZIP(), []int{31}
+	return file_ambula_v1_analysis_proto_rawDescGZIP(), []int{33}
 }
 
 func (x *ListJobsRequest) GetSessionId() string {
@@ -2520,7 +2612,7 @@ type ListJobsResponse struct {
 
 func (x *ListJobsResponse) Reset() {
 	*x = ListJobsResponse{}
-	mi := &file_ambula_v1_analysis_proto_msgTypes[32]
+	mi := &file_ambula_v1_analysis_proto_msgTypes[34]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2532,7 +2624,7 @@ func (x *ListJobsResponse) String() string {
 func (*ListJobsResponse) ProtoMessage() {}
 
 func (x *ListJobsResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_ambula_v1_analysis_proto_msgTypes[32]
+	mi := &file_ambula_v1_analysis_proto_msgTypes[34]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2545,7 +2637,7 @@ func (x *ListJobsResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ListJobsResponse.ProtoReflect.Descriptor instead.
 func (*ListJobsResponse) Descriptor() ([]byte, []int) {
-	return file_ambula_v1_analysis_proto_rawDescGZIP(), []int{32}
+	return file_ambula_v1_analysis_proto_rawDescGZIP(), []int{34}
 }
 
 func (x *ListJobsResponse) GetJobs() []*Job {
@@ -2573,7 +2665,7 @@ type WatchJobRequest struct {
 
 func (x *WatchJobRequest) Reset() {
 	*x = WatchJobRequest{}
-	mi := &file_ambula_v1_analysis_proto_msgTypes[33]
+	mi := &file_ambula_v1_analysis_proto_msgTypes[35]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2585,7 +2677,7 @@ func (x *WatchJobRequest) String() string {
 func (*WatchJobRequest) ProtoMessage() {}
 
 func (x *WatchJobRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_ambula_v1_analysis_proto_msgTypes[33]
+	mi := &file_ambula_v1_analysis_proto_msgTypes[35]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2598,7 +2690,7 @@ func (x *WatchJobRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use WatchJobRequest.ProtoReflect.Descriptor instead.
 func (*WatchJobRequest) Descriptor() ([]byte, []int) {
-	return file_ambula_v1_analysis_proto_rawDescGZIP(), []int{33}
+	return file_ambula_v1_analysis_proto_rawDescGZIP(), []int{35}
 }
 
 func (x *WatchJobRequest) GetJobId() string {
@@ -2619,7 +2711,7 @@ type WatchJobResponse struct {
 
 func (x *WatchJobResponse) Reset() {
 	*x = WatchJobResponse{}
-	mi := &file_ambula_v1_analysis_proto_msgTypes[34]
+	mi := &file_ambula_v1_analysis_proto_msgTypes[36]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2631,7 +2723,7 @@ func (x *WatchJobResponse) String() string {
 func (*WatchJobResponse) ProtoMessage() {}
 
 func (x *WatchJobResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_ambula_v1_analysis_proto_msgTypes[34]
+	mi := &file_ambula_v1_analysis_proto_msgTypes[36]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2644,7 +2736,7 @@ func (x *WatchJobResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use WatchJobResponse.ProtoReflect.Descriptor instead.
 func (*WatchJobResponse) Descriptor() ([]byte, []int) {
-	return file_ambula_v1_analysis_proto_rawDescGZIP(), []int{34}
+	return file_ambula_v1_analysis_proto_rawDescGZIP(), []int{36}
 }
 
 func (x *WatchJobResponse) GetJob() *Job {
@@ -2665,7 +2757,7 @@ type CancelJobRequest struct {
 
 func (x *CancelJobRequest) Reset() {
 	*x = CancelJobRequest{}
-	mi := &file_ambula_v1_analysis_proto_msgTypes[35]
+	mi := &file_ambula_v1_analysis_proto_msgTypes[37]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2677,7 +2769,7 @@ func (x *CancelJobRequest) String() string {
 func (*CancelJobRequest) ProtoMessage() {}
 
 func (x *CancelJobRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_ambula_v1_analysis_proto_msgTypes[35]
+	mi := &file_ambula_v1_analysis_proto_msgTypes[37]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2690,7 +2782,7 @@ func (x *CancelJobRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use CancelJobRequest.ProtoReflect.Descriptor instead.
 func (*CancelJobRequest) Descriptor() ([]byte, []int) {
-	return file_ambula_v1_analysis_proto_rawDescGZIP(), []int{35}
+	return file_ambula_v1_analysis_proto_rawDescGZIP(), []int{37}
 }
 
 func (x *CancelJobRequest) GetJobId() string {
@@ -2711,7 +2803,7 @@ type CancelJobResponse struct {
 
 func (x *CancelJobResponse) Reset() {
 	*x = CancelJobResponse{}
-	mi := &file_ambula_v1_analysis_proto_msgTypes[36]
+	mi := &file_ambula_v1_analysis_proto_msgTypes[38]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2723,7 +2815,7 @@ func (x *CancelJobResponse) String() string {
 func (*CancelJobResponse) ProtoMessage() {}
 
 func (x *CancelJobResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_ambula_v1_analysis_proto_msgTypes[36]
+	mi := &file_ambula_v1_analysis_proto_msgTypes[38]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2736,7 +2828,7 @@ func (x *CancelJobResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use CancelJobResponse.ProtoReflect.Descriptor instead.
 func (*CancelJobResponse) Descriptor() ([]byte, []int) {
-	return file_ambula_v1_analysis_proto_rawDescGZIP(), []int{36}
+	return file_ambula_v1_analysis_proto_rawDescGZIP(), []int{38}
 }
 
 func (x *CancelJobResponse) GetJob() *Job {
@@ -2759,7 +2851,7 @@ type DeleteJobRequest struct {
 
 func (x *DeleteJobRequest) Reset() {
 	*x = DeleteJobRequest{}
-	mi := &file_ambula_v1_analysis_proto_msgTypes[37]
+	mi := &file_ambula_v1_analysis_proto_msgTypes[39]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2771,7 +2863,7 @@ func (x *DeleteJobRequest) String() string {
 func (*DeleteJobRequest) ProtoMessage() {}
 
 func (x *DeleteJobRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_ambula_v1_analysis_proto_msgTypes[37]
+	mi := &file_ambula_v1_analysis_proto_msgTypes[39]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2784,7 +2876,7 @@ func (x *DeleteJobRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use DeleteJobRequest.ProtoReflect.Descriptor instead.
 func (*DeleteJobRequest) Descriptor() ([]byte, []int) {
-	return file_ambula_v1_analysis_proto_rawDescGZIP(), []int{37}
+	return file_ambula_v1_analysis_proto_rawDescGZIP(), []int{39}
 }
 
 func (x *DeleteJobRequest) GetJobId() string {
@@ -2810,7 +2902,7 @@ type DeleteJobResponse struct {
 
 func (x *DeleteJobResponse) Reset() {
 	*x = DeleteJobResponse{}
-	mi := &file_ambula_v1_analysis_proto_msgTypes[38]
+	mi := &file_ambula_v1_analysis_proto_msgTypes[40]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2822,7 +2914,7 @@ func (x *DeleteJobResponse) String() string {
 func (*DeleteJobResponse) ProtoMessage() {}
 
 func (x *DeleteJobResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_ambula_v1_analysis_proto_msgTypes[38]
+	mi := &file_ambula_v1_analysis_proto_msgTypes[40]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2835,7 +2927,7 @@ func (x *DeleteJobResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use DeleteJobResponse.ProtoReflect.Descriptor instead.
 func (*DeleteJobResponse) Descriptor() ([]byte, []int) {
-	return file_ambula_v1_analysis_proto_rawDescGZIP(), []int{38}
+	return file_ambula_v1_analysis_proto_rawDescGZIP(), []int{40}
 }
 
 // Asks for a result's files. A job with no result gives FAILED_PRECONDITION.
@@ -2851,7 +2943,7 @@ type ReadResultRequest struct {
 
 func (x *ReadResultRequest) Reset() {
 	*x = ReadResultRequest{}
-	mi := &file_ambula_v1_analysis_proto_msgTypes[39]
+	mi := &file_ambula_v1_analysis_proto_msgTypes[41]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2863,7 +2955,7 @@ func (x *ReadResultRequest) String() string {
 func (*ReadResultRequest) ProtoMessage() {}
 
 func (x *ReadResultRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_ambula_v1_analysis_proto_msgTypes[39]
+	mi := &file_ambula_v1_analysis_proto_msgTypes[41]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2876,7 +2968,7 @@ func (x *ReadResultRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ReadResultRequest.ProtoReflect.Descriptor instead.
 func (*ReadResultRequest) Descriptor() ([]byte, []int) {
-	return file_ambula_v1_analysis_proto_rawDescGZIP(), []int{39}
+	return file_ambula_v1_analysis_proto_rawDescGZIP(), []int{41}
 }
 
 func (x *ReadResultRequest) GetJobId() string {
@@ -2904,7 +2996,7 @@ type ReadResultResponse struct {
 
 func (x *ReadResultResponse) Reset() {
 	*x = ReadResultResponse{}
-	mi := &file_ambula_v1_analysis_proto_msgTypes[40]
+	mi := &file_ambula_v1_analysis_proto_msgTypes[42]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2916,7 +3008,7 @@ func (x *ReadResultResponse) String() string {
 func (*ReadResultResponse) ProtoMessage() {}
 
 func (x *ReadResultResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_ambula_v1_analysis_proto_msgTypes[40]
+	mi := &file_ambula_v1_analysis_proto_msgTypes[42]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2929,7 +3021,7 @@ func (x *ReadResultResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ReadResultResponse.ProtoReflect.Descriptor instead.
 func (*ReadResultResponse) Descriptor() ([]byte, []int) {
-	return file_ambula_v1_analysis_proto_rawDescGZIP(), []int{40}
+	return file_ambula_v1_analysis_proto_rawDescGZIP(), []int{42}
 }
 
 func (x *ReadResultResponse) GetPiece() *FilePiece {
@@ -2956,7 +3048,7 @@ type StoredJob struct {
 
 func (x *StoredJob) Reset() {
 	*x = StoredJob{}
-	mi := &file_ambula_v1_analysis_proto_msgTypes[41]
+	mi := &file_ambula_v1_analysis_proto_msgTypes[43]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2968,7 +3060,7 @@ func (x *StoredJob) String() string {
 func (*StoredJob) ProtoMessage() {}
 
 func (x *StoredJob) ProtoReflect() protoreflect.Message {
-	mi := &file_ambula_v1_analysis_proto_msgTypes[41]
+	mi := &file_ambula_v1_analysis_proto_msgTypes[43]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2981,7 +3073,7 @@ func (x *StoredJob) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use StoredJob.ProtoReflect.Descriptor instead.
 func (*StoredJob) Descriptor() ([]byte, []int) {
-	return file_ambula_v1_analysis_proto_rawDescGZIP(), []int{41}
+	return file_ambula_v1_analysis_proto_rawDescGZIP(), []int{43}
 }
 
 func (x *StoredJob) GetFormatVersion() uint32 {
@@ -3025,7 +3117,7 @@ type StoredUpload struct {
 
 func (x *StoredUpload) Reset() {
 	*x = StoredUpload{}
-	mi := &file_ambula_v1_analysis_proto_msgTypes[42]
+	mi := &file_ambula_v1_analysis_proto_msgTypes[44]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3037,7 +3129,7 @@ func (x *StoredUpload) String() string {
 func (*StoredUpload) ProtoMessage() {}
 
 func (x *StoredUpload) ProtoReflect() protoreflect.Message {
-	mi := &file_ambula_v1_analysis_proto_msgTypes[42]
+	mi := &file_ambula_v1_analysis_proto_msgTypes[44]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3050,7 +3142,7 @@ func (x *StoredUpload) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use StoredUpload.ProtoReflect.Descriptor instead.
 func (*StoredUpload) Descriptor() ([]byte, []int) {
-	return file_ambula_v1_analysis_proto_rawDescGZIP(), []int{42}
+	return file_ambula_v1_analysis_proto_rawDescGZIP(), []int{44}
 }
 
 func (x *StoredUpload) GetFormatVersion() uint32 {
@@ -3144,7 +3236,11 @@ const file_ambula_v1_analysis_proto_rawDesc = "" +
 	"\x10GetUploadRequest\x12\x1b\n" +
 	"\tupload_id\x18\x01 \x01(\tR\buploadId\">\n" +
 	"\x11GetUploadResponse\x12)\n" +
-	"\x06upload\x18\x01 \x01(\v2\x11.ambula.v1.UploadR\x06upload\"f\n" +
+	"\x06upload\x18\x01 \x01(\v2\x11.ambula.v1.UploadR\x06upload\"0\n" +
+	"\x11ReadUploadRequest\x12\x1b\n" +
+	"\tupload_id\x18\x01 \x01(\tR\buploadId\"@\n" +
+	"\x12ReadUploadResponse\x12*\n" +
+	"\x05piece\x18\x01 \x01(\v2\x14.ambula.v1.FilePieceR\x05piece\"f\n" +
 	"\x12ListUploadsRequest\x12\x14\n" +
 	"\x05owner\x18\x01 \x01(\tR\x05owner\x12\x1b\n" +
 	"\tpage_size\x18\x02 \x01(\x05R\bpageSize\x12\x1d\n" +
@@ -3293,12 +3389,14 @@ const file_ambula_v1_analysis_proto_rawDesc = "" +
 	"\x11JOB_STATE_RUNNING\x10\x02\x12\x17\n" +
 	"\x13JOB_STATE_SUCCEEDED\x10\x03\x12\x14\n" +
 	"\x10JOB_STATE_FAILED\x10\x04\x12\x17\n" +
-	"\x13JOB_STATE_CANCELLED\x10\x052\xda\a\n" +
+	"\x13JOB_STATE_CANCELLED\x10\x052\xa7\b\n" +
 	"\x0fAnalysisService\x12O\n" +
 	"\fListAnalyses\x12\x1e.ambula.v1.ListAnalysesRequest\x1a\x1f.ambula.v1.ListAnalysesResponse\x12L\n" +
 	"\vGetAnalysis\x12\x1d.ambula.v1.GetAnalysisRequest\x1a\x1e.ambula.v1.GetAnalysisResponse\x12Q\n" +
 	"\fCreateUpload\x12\x1e.ambula.v1.CreateUploadRequest\x1a\x1f.ambula.v1.CreateUploadResponse(\x01\x12F\n" +
-	"\tGetUpload\x12\x1b.ambula.v1.GetUploadRequest\x1a\x1c.ambula.v1.GetUploadResponse\x12L\n" +
+	"\tGetUpload\x12\x1b.ambula.v1.GetUploadRequest\x1a\x1c.ambula.v1.GetUploadResponse\x12K\n" +
+	"\n" +
+	"ReadUpload\x12\x1c.ambula.v1.ReadUploadRequest\x1a\x1d.ambula.v1.ReadUploadResponse0\x01\x12L\n" +
 	"\vListUploads\x12\x1d.ambula.v1.ListUploadsRequest\x1a\x1e.ambula.v1.ListUploadsResponse\x12O\n" +
 	"\fDeleteUpload\x12\x1e.ambula.v1.DeleteUploadRequest\x1a\x1f.ambula.v1.DeleteUploadResponse\x12F\n" +
 	"\tSubmitJob\x12\x1b.ambula.v1.SubmitJobRequest\x1a\x1c.ambula.v1.SubmitJobResponse\x12=\n" +
@@ -3323,7 +3421,7 @@ func file_ambula_v1_analysis_proto_rawDescGZIP() []byte {
 }
 
 var file_ambula_v1_analysis_proto_enumTypes = make([]protoimpl.EnumInfo, 4)
-var file_ambula_v1_analysis_proto_msgTypes = make([]protoimpl.MessageInfo, 43)
+var file_ambula_v1_analysis_proto_msgTypes = make([]protoimpl.MessageInfo, 45)
 var file_ambula_v1_analysis_proto_goTypes = []any{
 	(AnalysisFamily)(0),           // 0: ambula.v1.AnalysisFamily
 	(AnalysisInputKind)(0),        // 1: ambula.v1.AnalysisInputKind
@@ -3343,36 +3441,38 @@ var file_ambula_v1_analysis_proto_goTypes = []any{
 	(*CreateUploadResponse)(nil),  // 15: ambula.v1.CreateUploadResponse
 	(*GetUploadRequest)(nil),      // 16: ambula.v1.GetUploadRequest
 	(*GetUploadResponse)(nil),     // 17: ambula.v1.GetUploadResponse
-	(*ListUploadsRequest)(nil),    // 18: ambula.v1.ListUploadsRequest
-	(*ListUploadsResponse)(nil),   // 19: ambula.v1.ListUploadsResponse
-	(*DeleteUploadRequest)(nil),   // 20: ambula.v1.DeleteUploadRequest
-	(*DeleteUploadResponse)(nil),  // 21: ambula.v1.DeleteUploadResponse
-	(*JobInput)(nil),              // 22: ambula.v1.JobInput
-	(*JobSetting)(nil),            // 23: ambula.v1.JobSetting
-	(*JobSpec)(nil),               // 24: ambula.v1.JobSpec
-	(*Job)(nil),                   // 25: ambula.v1.Job
-	(*JobProgress)(nil),           // 26: ambula.v1.JobProgress
-	(*JobResult)(nil),             // 27: ambula.v1.JobResult
-	(*JobMetric)(nil),             // 28: ambula.v1.JobMetric
-	(*JobFinding)(nil),            // 29: ambula.v1.JobFinding
-	(*JobFile)(nil),               // 30: ambula.v1.JobFile
-	(*SubmitJobRequest)(nil),      // 31: ambula.v1.SubmitJobRequest
-	(*SubmitJobResponse)(nil),     // 32: ambula.v1.SubmitJobResponse
-	(*GetJobRequest)(nil),         // 33: ambula.v1.GetJobRequest
-	(*GetJobResponse)(nil),        // 34: ambula.v1.GetJobResponse
-	(*ListJobsRequest)(nil),       // 35: ambula.v1.ListJobsRequest
-	(*ListJobsResponse)(nil),      // 36: ambula.v1.ListJobsResponse
-	(*WatchJobRequest)(nil),       // 37: ambula.v1.WatchJobRequest
-	(*WatchJobResponse)(nil),      // 38: ambula.v1.WatchJobResponse
-	(*CancelJobRequest)(nil),      // 39: ambula.v1.CancelJobRequest
-	(*CancelJobResponse)(nil),     // 40: ambula.v1.CancelJobResponse
-	(*DeleteJobRequest)(nil),      // 41: ambula.v1.DeleteJobRequest
-	(*DeleteJobResponse)(nil),     // 42: ambula.v1.DeleteJobResponse
-	(*ReadResultRequest)(nil),     // 43: ambula.v1.ReadResultRequest
-	(*ReadResultResponse)(nil),    // 44: ambula.v1.ReadResultResponse
-	(*StoredJob)(nil),             // 45: ambula.v1.StoredJob
-	(*StoredUpload)(nil),          // 46: ambula.v1.StoredUpload
-	(*timestamppb.Timestamp)(nil), // 47: google.protobuf.Timestamp
+	(*ReadUploadRequest)(nil),     // 18: ambula.v1.ReadUploadRequest
+	(*ReadUploadResponse)(nil),    // 19: ambula.v1.ReadUploadResponse
+	(*ListUploadsRequest)(nil),    // 20: ambula.v1.ListUploadsRequest
+	(*ListUploadsResponse)(nil),   // 21: ambula.v1.ListUploadsResponse
+	(*DeleteUploadRequest)(nil),   // 22: ambula.v1.DeleteUploadRequest
+	(*DeleteUploadResponse)(nil),  // 23: ambula.v1.DeleteUploadResponse
+	(*JobInput)(nil),              // 24: ambula.v1.JobInput
+	(*JobSetting)(nil),            // 25: ambula.v1.JobSetting
+	(*JobSpec)(nil),               // 26: ambula.v1.JobSpec
+	(*Job)(nil),                   // 27: ambula.v1.Job
+	(*JobProgress)(nil),           // 28: ambula.v1.JobProgress
+	(*JobResult)(nil),             // 29: ambula.v1.JobResult
+	(*JobMetric)(nil),             // 30: ambula.v1.JobMetric
+	(*JobFinding)(nil),            // 31: ambula.v1.JobFinding
+	(*JobFile)(nil),               // 32: ambula.v1.JobFile
+	(*SubmitJobRequest)(nil),      // 33: ambula.v1.SubmitJobRequest
+	(*SubmitJobResponse)(nil),     // 34: ambula.v1.SubmitJobResponse
+	(*GetJobRequest)(nil),         // 35: ambula.v1.GetJobRequest
+	(*GetJobResponse)(nil),        // 36: ambula.v1.GetJobResponse
+	(*ListJobsRequest)(nil),       // 37: ambula.v1.ListJobsRequest
+	(*ListJobsResponse)(nil),      // 38: ambula.v1.ListJobsResponse
+	(*WatchJobRequest)(nil),       // 39: ambula.v1.WatchJobRequest
+	(*WatchJobResponse)(nil),      // 40: ambula.v1.WatchJobResponse
+	(*CancelJobRequest)(nil),      // 41: ambula.v1.CancelJobRequest
+	(*CancelJobResponse)(nil),     // 42: ambula.v1.CancelJobResponse
+	(*DeleteJobRequest)(nil),      // 43: ambula.v1.DeleteJobRequest
+	(*DeleteJobResponse)(nil),     // 44: ambula.v1.DeleteJobResponse
+	(*ReadResultRequest)(nil),     // 45: ambula.v1.ReadResultRequest
+	(*ReadResultResponse)(nil),    // 46: ambula.v1.ReadResultResponse
+	(*StoredJob)(nil),             // 47: ambula.v1.StoredJob
+	(*StoredUpload)(nil),          // 48: ambula.v1.StoredUpload
+	(*timestamppb.Timestamp)(nil), // 49: google.protobuf.Timestamp
 }
 var file_ambula_v1_analysis_proto_depIdxs = []int32{
 	0,  // 0: ambula.v1.Analysis.family:type_name -> ambula.v1.AnalysisFamily
@@ -3385,64 +3485,67 @@ var file_ambula_v1_analysis_proto_depIdxs = []int32{
 	4,  // 7: ambula.v1.ListAnalysesResponse.analyses:type_name -> ambula.v1.Analysis
 	0,  // 8: ambula.v1.GetAnalysisRequest.family:type_name -> ambula.v1.AnalysisFamily
 	4,  // 9: ambula.v1.GetAnalysisResponse.analysis:type_name -> ambula.v1.Analysis
-	47, // 10: ambula.v1.Upload.create_time:type_name -> google.protobuf.Timestamp
+	49, // 10: ambula.v1.Upload.create_time:type_name -> google.protobuf.Timestamp
 	12, // 11: ambula.v1.CreateUploadRequest.piece:type_name -> ambula.v1.FilePiece
 	13, // 12: ambula.v1.CreateUploadResponse.upload:type_name -> ambula.v1.Upload
 	13, // 13: ambula.v1.GetUploadResponse.upload:type_name -> ambula.v1.Upload
-	13, // 14: ambula.v1.ListUploadsResponse.uploads:type_name -> ambula.v1.Upload
-	0,  // 15: ambula.v1.JobSpec.family:type_name -> ambula.v1.AnalysisFamily
-	22, // 16: ambula.v1.JobSpec.inputs:type_name -> ambula.v1.JobInput
-	23, // 17: ambula.v1.JobSpec.settings:type_name -> ambula.v1.JobSetting
-	24, // 18: ambula.v1.Job.spec:type_name -> ambula.v1.JobSpec
-	3,  // 19: ambula.v1.Job.state:type_name -> ambula.v1.JobState
-	26, // 20: ambula.v1.Job.progress:type_name -> ambula.v1.JobProgress
-	27, // 21: ambula.v1.Job.result:type_name -> ambula.v1.JobResult
-	47, // 22: ambula.v1.Job.create_time:type_name -> google.protobuf.Timestamp
-	47, // 23: ambula.v1.Job.start_time:type_name -> google.protobuf.Timestamp
-	47, // 24: ambula.v1.Job.end_time:type_name -> google.protobuf.Timestamp
-	28, // 25: ambula.v1.JobResult.metrics:type_name -> ambula.v1.JobMetric
-	29, // 26: ambula.v1.JobResult.findings:type_name -> ambula.v1.JobFinding
-	30, // 27: ambula.v1.JobResult.files:type_name -> ambula.v1.JobFile
-	24, // 28: ambula.v1.SubmitJobRequest.spec:type_name -> ambula.v1.JobSpec
-	25, // 29: ambula.v1.SubmitJobResponse.job:type_name -> ambula.v1.Job
-	25, // 30: ambula.v1.GetJobResponse.job:type_name -> ambula.v1.Job
-	25, // 31: ambula.v1.ListJobsResponse.jobs:type_name -> ambula.v1.Job
-	25, // 32: ambula.v1.WatchJobResponse.job:type_name -> ambula.v1.Job
-	25, // 33: ambula.v1.CancelJobResponse.job:type_name -> ambula.v1.Job
-	12, // 34: ambula.v1.ReadResultResponse.piece:type_name -> ambula.v1.FilePiece
-	25, // 35: ambula.v1.StoredJob.job:type_name -> ambula.v1.Job
-	13, // 36: ambula.v1.StoredUpload.upload:type_name -> ambula.v1.Upload
-	8,  // 37: ambula.v1.AnalysisService.ListAnalyses:input_type -> ambula.v1.ListAnalysesRequest
-	10, // 38: ambula.v1.AnalysisService.GetAnalysis:input_type -> ambula.v1.GetAnalysisRequest
-	14, // 39: ambula.v1.AnalysisService.CreateUpload:input_type -> ambula.v1.CreateUploadRequest
-	16, // 40: ambula.v1.AnalysisService.GetUpload:input_type -> ambula.v1.GetUploadRequest
-	18, // 41: ambula.v1.AnalysisService.ListUploads:input_type -> ambula.v1.ListUploadsRequest
-	20, // 42: ambula.v1.AnalysisService.DeleteUpload:input_type -> ambula.v1.DeleteUploadRequest
-	31, // 43: ambula.v1.AnalysisService.SubmitJob:input_type -> ambula.v1.SubmitJobRequest
-	33, // 44: ambula.v1.AnalysisService.GetJob:input_type -> ambula.v1.GetJobRequest
-	35, // 45: ambula.v1.AnalysisService.ListJobs:input_type -> ambula.v1.ListJobsRequest
-	37, // 46: ambula.v1.AnalysisService.WatchJob:input_type -> ambula.v1.WatchJobRequest
-	39, // 47: ambula.v1.AnalysisService.CancelJob:input_type -> ambula.v1.CancelJobRequest
-	41, // 48: ambula.v1.AnalysisService.DeleteJob:input_type -> ambula.v1.DeleteJobRequest
-	43, // 49: ambula.v1.AnalysisService.ReadResult:input_type -> ambula.v1.ReadResultRequest
-	9,  // 50: ambula.v1.AnalysisService.ListAnalyses:output_type -> ambula.v1.ListAnalysesResponse
-	11, // 51: ambula.v1.AnalysisService.GetAnalysis:output_type -> ambula.v1.GetAnalysisResponse
-	15, // 52: ambula.v1.AnalysisService.CreateUpload:output_type -> ambula.v1.CreateUploadResponse
-	17, // 53: ambula.v1.AnalysisService.GetUpload:output_type -> ambula.v1.GetUploadResponse
-	19, // 54: ambula.v1.AnalysisService.ListUploads:output_type -> ambula.v1.ListUploadsResponse
-	21, // 55: ambula.v1.AnalysisService.DeleteUpload:output_type -> ambula.v1.DeleteUploadResponse
-	32, // 56: ambula.v1.AnalysisService.SubmitJob:output_type -> ambula.v1.SubmitJobResponse
-	34, // 57: ambula.v1.AnalysisService.GetJob:output_type -> ambula.v1.GetJobResponse
-	36, // 58: ambula.v1.AnalysisService.ListJobs:output_type -> ambula.v1.ListJobsResponse
-	38, // 59: ambula.v1.AnalysisService.WatchJob:output_type -> ambula.v1.WatchJobResponse
-	40, // 60: ambula.v1.AnalysisService.CancelJob:output_type -> ambula.v1.CancelJobResponse
-	42, // 61: ambula.v1.AnalysisService.DeleteJob:output_type -> ambula.v1.DeleteJobResponse
-	44, // 62: ambula.v1.AnalysisService.ReadResult:output_type -> ambula.v1.ReadResultResponse
-	50, // [50:63] is the sub-list for method output_type
-	37, // [37:50] is the sub-list for method input_type
-	37, // [37:37] is the sub-list for extension type_name
-	37, // [37:37] is the sub-list for extension extendee
-	0,  // [0:37] is the sub-list for field type_name
+	12, // 14: ambula.v1.ReadUploadResponse.piece:type_name -> ambula.v1.FilePiece
+	13, // 15: ambula.v1.ListUploadsResponse.uploads:type_name -> ambula.v1.Upload
+	0,  // 16: ambula.v1.JobSpec.family:type_name -> ambula.v1.AnalysisFamily
+	24, // 17: ambula.v1.JobSpec.inputs:type_name -> ambula.v1.JobInput
+	25, // 18: ambula.v1.JobSpec.settings:type_name -> ambula.v1.JobSetting
+	26, // 19: ambula.v1.Job.spec:type_name -> ambula.v1.JobSpec
+	3,  // 20: ambula.v1.Job.state:type_name -> ambula.v1.JobState
+	28, // 21: ambula.v1.Job.progress:type_name -> ambula.v1.JobProgress
+	29, // 22: ambula.v1.Job.result:type_name -> ambula.v1.JobResult
+	49, // 23: ambula.v1.Job.create_time:type_name -> google.protobuf.Timestamp
+	49, // 24: ambula.v1.Job.start_time:type_name -> google.protobuf.Timestamp
+	49, // 25: ambula.v1.Job.end_time:type_name -> google.protobuf.Timestamp
+	30, // 26: ambula.v1.JobResult.metrics:type_name -> ambula.v1.JobMetric
+	31, // 27: ambula.v1.JobResult.findings:type_name -> ambula.v1.JobFinding
+	32, // 28: ambula.v1.JobResult.files:type_name -> ambula.v1.JobFile
+	26, // 29: ambula.v1.SubmitJobRequest.spec:type_name -> ambula.v1.JobSpec
+	27, // 30: ambula.v1.SubmitJobResponse.job:type_name -> ambula.v1.Job
+	27, // 31: ambula.v1.GetJobResponse.job:type_name -> ambula.v1.Job
+	27, // 32: ambula.v1.ListJobsResponse.jobs:type_name -> ambula.v1.Job
+	27, // 33: ambula.v1.WatchJobResponse.job:type_name -> ambula.v1.Job
+	27, // 34: ambula.v1.CancelJobResponse.job:type_name -> ambula.v1.Job
+	12, // 35: ambula.v1.ReadResultResponse.piece:type_name -> ambula.v1.FilePiece
+	27, // 36: ambula.v1.StoredJob.job:type_name -> ambula.v1.Job
+	13, // 37: ambula.v1.StoredUpload.upload:type_name -> ambula.v1.Upload
+	8,  // 38: ambula.v1.AnalysisService.ListAnalyses:input_type -> ambula.v1.ListAnalysesRequest
+	10, // 39: ambula.v1.AnalysisService.GetAnalysis:input_type -> ambula.v1.GetAnalysisRequest
+	14, // 40: ambula.v1.AnalysisService.CreateUpload:input_type -> ambula.v1.CreateUploadRequest
+	16, // 41: ambula.v1.AnalysisService.GetUpload:input_type -> ambula.v1.GetUploadRequest
+	18, // 42: ambula.v1.AnalysisService.ReadUpload:input_type -> ambula.v1.ReadUploadRequest
+	20, // 43: ambula.v1.AnalysisService.ListUploads:input_type -> ambula.v1.ListUploadsRequest
+	22, // 44: ambula.v1.AnalysisService.DeleteUpload:input_type -> ambula.v1.DeleteUploadRequest
+	33, // 45: ambula.v1.AnalysisService.SubmitJob:input_type -> ambula.v1.SubmitJobRequest
+	35, // 46: ambula.v1.AnalysisService.GetJob:input_type -> ambula.v1.GetJobRequest
+	37, // 47: ambula.v1.AnalysisService.ListJobs:input_type -> ambula.v1.ListJobsRequest
+	39, // 48: ambula.v1.AnalysisService.WatchJob:input_type -> ambula.v1.WatchJobRequest
+	41, // 49: ambula.v1.AnalysisService.CancelJob:input_type -> ambula.v1.CancelJobRequest
+	43, // 50: ambula.v1.AnalysisService.DeleteJob:input_type -> ambula.v1.DeleteJobRequest
+	45, // 51: ambula.v1.AnalysisService.ReadResult:input_type -> ambula.v1.ReadResultRequest
+	9,  // 52: ambula.v1.AnalysisService.ListAnalyses:output_type -> ambula.v1.ListAnalysesResponse
+	11, // 53: ambula.v1.AnalysisService.GetAnalysis:output_type -> ambula.v1.GetAnalysisResponse
+	15, // 54: ambula.v1.AnalysisService.CreateUpload:output_type -> ambula.v1.CreateUploadResponse
+	17, // 55: ambula.v1.AnalysisService.GetUpload:output_type -> ambula.v1.GetUploadResponse
+	19, // 56: ambula.v1.AnalysisService.ReadUpload:output_type -> ambula.v1.ReadUploadResponse
+	21, // 57: ambula.v1.AnalysisService.ListUploads:output_type -> ambula.v1.ListUploadsResponse
+	23, // 58: ambula.v1.AnalysisService.DeleteUpload:output_type -> ambula.v1.DeleteUploadResponse
+	34, // 59: ambula.v1.AnalysisService.SubmitJob:output_type -> ambula.v1.SubmitJobResponse
+	36, // 60: ambula.v1.AnalysisService.GetJob:output_type -> ambula.v1.GetJobResponse
+	38, // 61: ambula.v1.AnalysisService.ListJobs:output_type -> ambula.v1.ListJobsResponse
+	40, // 62: ambula.v1.AnalysisService.WatchJob:output_type -> ambula.v1.WatchJobResponse
+	42, // 63: ambula.v1.AnalysisService.CancelJob:output_type -> ambula.v1.CancelJobResponse
+	44, // 64: ambula.v1.AnalysisService.DeleteJob:output_type -> ambula.v1.DeleteJobResponse
+	46, // 65: ambula.v1.AnalysisService.ReadResult:output_type -> ambula.v1.ReadResultResponse
+	52, // [52:66] is the sub-list for method output_type
+	38, // [38:52] is the sub-list for method input_type
+	38, // [38:38] is the sub-list for extension type_name
+	38, // [38:38] is the sub-list for extension extendee
+	0,  // [0:38] is the sub-list for field type_name
 }
 
 func init() { file_ambula_v1_analysis_proto_init() }
@@ -3450,18 +3553,18 @@ func file_ambula_v1_analysis_proto_init() {
 	if File_ambula_v1_analysis_proto != nil {
 		return
 	}
-	file_ambula_v1_analysis_proto_msgTypes[18].OneofWrappers = []any{
+	file_ambula_v1_analysis_proto_msgTypes[20].OneofWrappers = []any{
 		(*JobInput_UploadId)(nil),
 		(*JobInput_SessionId)(nil),
 	}
-	file_ambula_v1_analysis_proto_msgTypes[20].OneofWrappers = []any{}
+	file_ambula_v1_analysis_proto_msgTypes[22].OneofWrappers = []any{}
 	type x struct{}
 	out := protoimpl.TypeBuilder{
 		File: protoimpl.DescBuilder{
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_ambula_v1_analysis_proto_rawDesc), len(file_ambula_v1_analysis_proto_rawDesc)),
 			NumEnums:      4,
-			NumMessages:   43,
+			NumMessages:   45,
 			NumExtensions: 0,
 			NumServices:   1,
 		},

@@ -23,6 +23,7 @@ const (
 	AnalysisService_GetAnalysis_FullMethodName  = "/ambula.v1.AnalysisService/GetAnalysis"
 	AnalysisService_CreateUpload_FullMethodName = "/ambula.v1.AnalysisService/CreateUpload"
 	AnalysisService_GetUpload_FullMethodName    = "/ambula.v1.AnalysisService/GetUpload"
+	AnalysisService_ReadUpload_FullMethodName   = "/ambula.v1.AnalysisService/ReadUpload"
 	AnalysisService_ListUploads_FullMethodName  = "/ambula.v1.AnalysisService/ListUploads"
 	AnalysisService_DeleteUpload_FullMethodName = "/ambula.v1.AnalysisService/DeleteUpload"
 	AnalysisService_SubmitJob_FullMethodName    = "/ambula.v1.AnalysisService/SubmitJob"
@@ -49,6 +50,8 @@ type AnalysisServiceClient interface {
 	CreateUpload(ctx context.Context, opts ...grpc.CallOption) (grpc.ClientStreamingClient[CreateUploadRequest, CreateUploadResponse], error)
 	// Describes an upload.
 	GetUpload(ctx context.Context, in *GetUploadRequest, opts ...grpc.CallOption) (*GetUploadResponse, error)
+	// Sends the files of an upload back, in pieces.
+	ReadUpload(ctx context.Context, in *ReadUploadRequest, opts ...grpc.CallOption) (grpc.ServerStreamingClient[ReadUploadResponse], error)
 	// Lists uploads, newest first.
 	ListUploads(ctx context.Context, in *ListUploadsRequest, opts ...grpc.CallOption) (*ListUploadsResponse, error)
 	// Erases an upload. A job that still needs it fails. It is safe twice.
@@ -120,6 +123,25 @@ func (c *analysisServiceClient) GetUpload(ctx context.Context, in *GetUploadRequ
 	return out, nil
 }
 
+func (c *analysisServiceClient) ReadUpload(ctx context.Context, in *ReadUploadRequest, opts ...grpc.CallOption) (grpc.ServerStreamingClient[ReadUploadResponse], error) {
+	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
+	stream, err := c.cc.NewStream(ctx, &AnalysisService_ServiceDesc.Streams[1], AnalysisService_ReadUpload_FullMethodName, cOpts...)
+	if err != nil {
+		return nil, err
+	}
+	x := &grpc.GenericClientStream[ReadUploadRequest, ReadUploadResponse]{ClientStream: stream}
+	if err := x.ClientStream.SendMsg(in); err != nil {
+		return nil, err
+	}
+	if err := x.ClientStream.CloseSend(); err != nil {
+		return nil, err
+	}
+	return x, nil
+}
+
+// This type alias is provided for backwards compatibility with existing code that references the prior non-generic stream type by name.
+type AnalysisService_ReadUploadClient = grpc.ServerStreamingClient[ReadUploadResponse]
+
 func (c *analysisServiceClient) ListUploads(ctx context.Context, in *ListUploadsRequest, opts ...grpc.CallOption) (*ListUploadsResponse, error) {
 	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
 	out := new(ListUploadsResponse)
@@ -172,7 +194,7 @@ func (c *analysisServiceClient) ListJobs(ctx context.Context, in *ListJobsReques
 
 func (c *analysisServiceClient) WatchJob(ctx context.Context, in *WatchJobRequest, opts ...grpc.CallOption) (grpc.ServerStreamingClient[WatchJobResponse], error) {
 	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
-	stream, err := c.cc.NewStream(ctx, &AnalysisService_ServiceDesc.Streams[1], AnalysisService_WatchJob_FullMethodName, cOpts...)
+	stream, err := c.cc.NewStream(ctx, &AnalysisService_ServiceDesc.Streams[2], AnalysisService_WatchJob_FullMethodName, cOpts...)
 	if err != nil {
 		return nil, err
 	}
@@ -211,7 +233,7 @@ func (c *analysisServiceClient) DeleteJob(ctx context.Context, in *DeleteJobRequ
 
 func (c *analysisServiceClient) ReadResult(ctx context.Context, in *ReadResultRequest, opts ...grpc.CallOption) (grpc.ServerStreamingClient[ReadResultResponse], error) {
 	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
-	stream, err := c.cc.NewStream(ctx, &AnalysisService_ServiceDesc.Streams[2], AnalysisService_ReadResult_FullMethodName, cOpts...)
+	stream, err := c.cc.NewStream(ctx, &AnalysisService_ServiceDesc.Streams[3], AnalysisService_ReadResult_FullMethodName, cOpts...)
 	if err != nil {
 		return nil, err
 	}
@@ -243,6 +265,8 @@ type AnalysisServiceServer interface {
 	CreateUpload(grpc.ClientStreamingServer[CreateUploadRequest, CreateUploadResponse]) error
 	// Describes an upload.
 	GetUpload(context.Context, *GetUploadRequest) (*GetUploadResponse, error)
+	// Sends the files of an upload back, in pieces.
+	ReadUpload(*ReadUploadRequest, grpc.ServerStreamingServer[ReadUploadResponse]) error
 	// Lists uploads, newest first.
 	ListUploads(context.Context, *ListUploadsRequest) (*ListUploadsResponse, error)
 	// Erases an upload. A job that still needs it fails. It is safe twice.
@@ -282,6 +306,9 @@ func (UnimplementedAnalysisServiceServer) CreateUpload(grpc.ClientStreamingServe
 }
 func (UnimplementedAnalysisServiceServer) GetUpload(context.Context, *GetUploadRequest) (*GetUploadResponse, error) {
 	return nil, status.Error(codes.Unimplemented, "method GetUpload not implemented")
+}
+func (UnimplementedAnalysisServiceServer) ReadUpload(*ReadUploadRequest, grpc.ServerStreamingServer[ReadUploadResponse]) error {
+	return status.Error(codes.Unimplemented, "method ReadUpload not implemented")
 }
 func (UnimplementedAnalysisServiceServer) ListUploads(context.Context, *ListUploadsRequest) (*ListUploadsResponse, error) {
 	return nil, status.Error(codes.Unimplemented, "method ListUploads not implemented")
@@ -391,6 +418,17 @@ func _AnalysisService_GetUpload_Handler(srv interface{}, ctx context.Context, de
 	}
 	return interceptor(ctx, in, info, handler)
 }
+
+func _AnalysisService_ReadUpload_Handler(srv interface{}, stream grpc.ServerStream) error {
+	m := new(ReadUploadRequest)
+	if err := stream.RecvMsg(m); err != nil {
+		return err
+	}
+	return srv.(AnalysisServiceServer).ReadUpload(m, &grpc.GenericServerStream[ReadUploadRequest, ReadUploadResponse]{ServerStream: stream})
+}
+
+// This type alias is provided for backwards compatibility with existing code that references the prior non-generic stream type by name.
+type AnalysisService_ReadUploadServer = grpc.ServerStreamingServer[ReadUploadResponse]
 
 func _AnalysisService_ListUploads_Handler(srv interface{}, ctx context.Context, dec func(interface{}) error, interceptor grpc.UnaryServerInterceptor) (interface{}, error) {
 	in := new(ListUploadsRequest)
@@ -593,6 +631,11 @@ var AnalysisService_ServiceDesc = grpc.ServiceDesc{
 			StreamName:    "CreateUpload",
 			Handler:       _AnalysisService_CreateUpload_Handler,
 			ClientStreams: true,
+		},
+		{
+			StreamName:    "ReadUpload",
+			Handler:       _AnalysisService_ReadUpload_Handler,
+			ServerStreams: true,
 		},
 		{
 			StreamName:    "WatchJob",

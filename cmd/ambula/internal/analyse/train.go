@@ -5,12 +5,14 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"slices"
 
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
 	"github.com/ambula-rehab/ambula/internal/analysis"
 	"github.com/ambula-rehab/ambula/internal/cli"
+	"github.com/ambula-rehab/ambula/internal/format/model"
 )
 
 type trainingFlags struct {
@@ -54,6 +56,8 @@ func (c *call) train(cmd *cobra.Command, args []string) error {
 	}
 	if info, err := os.Stat(f.model); err == nil && info.IsDir() {
 		return cli.Wrong(fmt.Errorf("--out %s is a folder; name the model's file", f.model))
+	} else if err == nil && info.Size() > 0 && !model.Is(f.model) {
+		return cli.Wrong(fmt.Errorf("--out %s would replace a file that is not a model; name another", f.model))
 	}
 	beside := cli.Out{Dir: filepath.Dir(f.model)}
 	if err := beside.Make(""); err != nil {
@@ -71,7 +75,7 @@ func (c *call) train(cmd *cobra.Command, args []string) error {
 	}
 	done := printed{Summary: outcome.Summary, JobID: job, Model: f.model}
 	if f.report.Dir != "" {
-		if err := save(&f.report, outcome.Files); err != nil {
+		if err := save(&f.report, slices.DeleteFunc(outcome.Files, func(o analysis.Output) bool { return o.Name == analysis.ModelFile })); err != nil {
 			return err
 		}
 		done.Report = f.report.Path(analysis.ReportFile)

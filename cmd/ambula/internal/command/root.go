@@ -29,6 +29,10 @@ stimulation to them through a safety gateway. It is not a certified medical devi
 		jobsCommand(),
 		serveCommand(),
 		stopCommand(),
+		credentialsCommand(),
+		backupCommand(),
+		restoreCommand(),
+		doctorCommand(),
 	)
 	root.AddCommand(analyse.Commands()...)
 	return root

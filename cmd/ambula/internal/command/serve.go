@@ -10,10 +10,13 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"time"
 
 	"github.com/spf13/cobra"
 
+	"github.com/ambula-rehab/ambula/internal/auth"
 	"github.com/ambula-rehab/ambula/internal/cli"
+	"github.com/ambula-rehab/ambula/internal/credentials"
 	"github.com/ambula-rehab/ambula/internal/host"
 	"github.com/ambula-rehab/ambula/services/acquisition"
 	"github.com/ambula-rehab/ambula/services/gpd"
@@ -38,10 +41,13 @@ const (
 	brokerPort        = 4222
 )
 
+const defaultDataDir = "ambula-data"
+
 func loopback(port int) string { return net.JoinHostPort("127.0.0.1", strconv.Itoa(port)) }
 
 type serveFlags struct {
 	host        host.Config
+	credentials string
 	logFormat   string
 	logLevel    slog.Level
 	acquisition acquisition.Config
@@ -96,11 +102,14 @@ Without --nats, a NATS server with JetStream starts inside the process.
 		RunE:      f.serve,
 	}
 	flags := cmd.Flags()
-	flags.StringVar(&f.host.DataDir, "data", "ambula-data", "`folder` for all that is stored")
+	flags.StringVar(&f.host.DataDir, "data", defaultDataDir, "`folder` for all that is stored")
 	flags.StringVar(&f.host.GRPCAddr, "grpc", "", "the gRPC `address` (default "+loopback(allGRPCPort)+"; each service alone has a port of its own)")
 	flags.StringVar(&f.host.HTTPAddr, "http", "", "the HTTP `address` (default "+loopback(allHTTPPort)+"; each service alone has a port of its own)")
 	flags.StringVar(&f.host.NATSURL, "nats", "", "the `URL` of a NATS server with JetStream")
 	flags.StringVar(&f.host.NATSListen, "nats-listen", "", "the `address` of the NATS server inside (default: one that is private to this process, or "+loopback(brokerPort)+" if nats is named)")
+	flags.IntVar(&f.host.Replicas, "replicas", 1, "the `count` of NATS servers that keep each new stream")
+	flags.StringVar(&f.credentials, "credentials", "", "the service's `folder` of those that ambula credentials makes; it turns on mutual TLS")
+	flags.Func("retention", "acquisition: delete recordings older than this `duration`, such as 87600h, or 0 for never (default: as last set, at first never)", f.setRetention)
 	flags.BoolVar(&f.host.Insecure, "insecure", false, "allow listening beyond this machine with no encryption")
 	flags.StringVar(&f.logFormat, "log-format", "text", "the log's `format`: text or json")
 	flags.TextVar(&f.logLevel, "log-level", slog.LevelInfo, "the least `level` to log: debug, info, warn or error")
@@ -121,6 +130,9 @@ func (f *serveFlags) serve(cmd *cobra.Command, names []string) error {
 	}
 	if f.host.Log, err = f.logger(cmd.ErrOrStderr()); err != nil {
 		return cli.Wrong(err)
+	}
+	if err := cmp.Or(checkReplicas(f.host.Replicas, f.host.NATSURL), f.loadCredentials(chosen)); err != nil {
+		return err
 	}
 	var runs []host.Service
 	for _, s := range chosen {
@@ -182,6 +194,29 @@ func (f *serveFlags) choose(names []string) ([]service, error) {
 	f.host.GRPCAddr = cmp.Or(f.host.GRPCAddr, loopback(allGRPCPort+number))
 	f.host.HTTPAddr = cmp.Or(f.host.HTTPAddr, loopback(allHTTPPort+number))
 	return chosen, nil
+}
+
+// setRetention refuses less than a day, which would be a slip that deletes everything.
+func (f *serveFlags) setRetention(text string) error {
+	age, err := time.ParseDuration(text)
+	if err != nil || age != 0 && age < 24*time.Hour {
+		return errors.New("give it in hours from 24h, or 0 to keep recordings for ever")
+	}
+	f.acquisition.Retention = &age
+	return nil
+}
+
+func (f *serveFlags) loadCredentials(chosen []service) (err error) {
+	if f.credentials == "" {
+		return nil
+	}
+	if f.host.Credentials, err = credentials.Load(f.credentials); err != nil {
+		return err
+	}
+	if holder, names := f.host.Credentials.Holder, serviceNames(chosen); holder != auth.Local && !slices.Equal(names, []string{holder}) {
+		return cli.Wrong(fmt.Errorf("%s is not the folder of %s; give one service its own and --nats, or several the folder local", f.credentials, strings.Join(names, ", ")))
+	}
+	return nil
 }
 
 func (f *serveFlags) logger(w io.Writer) (*slog.Logger, error) {

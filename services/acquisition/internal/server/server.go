@@ -106,6 +106,9 @@ func (s *Server) start(ctx context.Context, session bus.Session, src source.Sour
 	if err != nil {
 		return nil, status.Errorf(codes.Unavailable, "cannot reach the recordings on NATS: %v", err)
 	}
+	if err := s.recorder.CheckRoom(ctx); err != nil {
+		return nil, status.Error(codes.ResourceExhausted, err.Error())
+	}
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	switch {

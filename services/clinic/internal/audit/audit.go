@@ -62,7 +62,7 @@ func Open(ctx context.Context, js jetstream.JetStream, log *slog.Logger) (*Log, 
 func (l *Log) Write(ctx context.Context, entry *pb.AuditEntry) error {
 	stamp(ctx, entry)
 	if err := l.publish(ctx, entry, bus.NewID()); err != nil {
-		return status.Errorf(codes.Unavailable, "the audit log cannot be written (%v), so this was not done; try again when NATS is back", err)
+		return status.Errorf(codes.Unavailable, "the audit log cannot be written, so this was not done: %v", bus.Explain(err))
 	}
 	return nil
 }

@@ -53,7 +53,7 @@ func TestMemory(t *testing.T) { synctest.Test(t, func(t *testing.T) { contract(t
 
 func TestRedis(t *testing.T) {
 	url, kill := debian.Redis(t)
-	r, err := NewRedis(url)
+	r, err := NewRedis(url, "")
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -1,6 +1,7 @@
 package cache
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"slices"
@@ -23,12 +24,13 @@ func init() { logging.Disable() }
 type Redis struct{ client *redis.Client }
 
 // NewRedis connects when it is first used, so a server that is away keeps nothing from starting.
-func NewRedis(url string) (Redis, error) {
+func NewRedis(url, password string) (Redis, error) {
 	options, err := redis.ParseURL(url)
 	if err != nil { // which may quote the password
 		return Redis{}, errors.New("--redis is not a Redis URL; use redis://:PASSWORD@HOST:6379")
 	}
 	options.DialTimeout, options.ReadTimeout, options.WriteTimeout, options.PoolTimeout = answerWithin, answerWithin, answerWithin, answerWithin
+	options.Password = cmp.Or(options.Password, password)
 	options.MaxRetries, options.DialerRetries = -1, 1
 	return Redis{redis.NewClient(options)}, nil
 }

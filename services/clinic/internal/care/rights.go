@@ -128,7 +128,7 @@ func (s *Server) ExportPatient(r *pb.ExportPatientRequest, stream pb.ClinicServi
 			}
 		}
 		for _, u := range h.uploads {
-			a.json("uploads/"+u.GetUploadId()+".json", u)
+			a.pieces("uploads/"+u.GetUploadId()+"/", jobs.Received(s.Analyses.ReadUpload(ctx, &pb.ReadUploadRequest{UploadId: u.GetUploadId()})))
 		}
 		if a.err != nil {
 			return a.err
