@@ -119,11 +119,12 @@ var policy = map[string]rule{
 	pb.AcquisitionService_StopAcquisition_FullMethodName:  only("clinic"),
 	pb.AcquisitionService_ReadRecording_FullMethodName:    only("clinic"),
 
-	pb.GpdService_StartWalk_FullMethodName:     only("clinic"),
-	pb.GpdService_GetWalk_FullMethodName:       only("clinic"),
-	pb.GpdService_ChangePattern_FullMethodName: only("clinic"),
-	pb.GpdService_Supervise_FullMethodName:     only("clinic"),
-	pb.GpdService_StopWalk_FullMethodName:      only("clinic"),
+	// One replica of gpd passes a call on to the walk's owner.
+	pb.GpdService_StartWalk_FullMethodName:     only("clinic", "gpd"),
+	pb.GpdService_GetWalk_FullMethodName:       only("clinic", "gpd"),
+	pb.GpdService_ChangePattern_FullMethodName: only("clinic", "gpd"),
+	pb.GpdService_Supervise_FullMethodName:     only("clinic", "gpd"),
+	pb.GpdService_StopWalk_FullMethodName:      only("clinic", "gpd"),
 
 	pb.StimulatorService_Stop_FullMethodName:        anyAccount.and("clinic"),
 	pb.StimulatorService_ListDevices_FullMethodName: therapists.and("clinic"),

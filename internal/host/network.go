@@ -6,6 +6,8 @@ import (
 	"net"
 	"net/http"
 	"time"
+
+	"google.golang.org/grpc/health/grpc_health_v1"
 )
 
 // maxRequestBytes lets the longest recorded walk through in one request.
@@ -15,7 +17,11 @@ func (h *Host) newHTTPServer() *http.Server {
 	mux := h.mux
 	mux.Handle("GET /metrics", h.Metrics.Handler())
 	mux.HandleFunc("GET /healthz", func(w http.ResponseWriter, _ *http.Request) { _, _ = io.WriteString(w, "ok\n") })
-	mux.HandleFunc("GET /readyz", func(w http.ResponseWriter, _ *http.Request) {
+	mux.HandleFunc("GET /readyz", func(w http.ResponseWriter, r *http.Request) {
+		if all, _ := h.health.Check(r.Context(), &grpc_health_v1.HealthCheckRequest{}); all.GetStatus() != grpc_health_v1.HealthCheckResponse_SERVING {
+			http.Error(w, "it is stopping", http.StatusServiceUnavailable)
+			return
+		}
 		if !h.Live.IsConnected() || !h.Store.Conn().IsConnected() {
 			http.Error(w, "NATS is unreachable", http.StatusServiceUnavailable)
 			return
