@@ -8,6 +8,7 @@ import (
 
 	"github.com/ambula-rehab/ambula/internal/analysis"
 	"github.com/ambula-rehab/ambula/internal/image/braintumour"
+	"github.com/ambula-rehab/ambula/internal/image/fractal"
 	"github.com/ambula-rehab/ambula/internal/image/lacunarity"
 	"github.com/ambula-rehab/ambula/internal/score/cyclogram"
 	"github.com/ambula-rehab/ambula/internal/score/emgmap"
@@ -21,6 +22,7 @@ import (
 
 var all = []*analysis.Descriptor{
 	gait.Analysis,
+	fractal.Analysis,
 	braintumour.Training,
 	braintumour.Analysis,
 	lacunarity.Analysis,

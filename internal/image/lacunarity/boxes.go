@@ -37,8 +37,6 @@ func sum(shape *volume.Mask) summed {
 
 func (s summed) row(y int) []uint32 { return s.sums[y*(s.width+1):][:s.width+1] }
 
-func (s summed) total() int { return int(s.sums[len(s.sums)-1]) }
-
 // tally holds the moments of the boxes' counts.
 type tally struct {
 	boxes, occupied int

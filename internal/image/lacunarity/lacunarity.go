@@ -4,7 +4,6 @@ package lacunarity
 import (
 	"context"
 	"fmt"
-	"math"
 
 	"github.com/ambula-rehab/ambula/internal/analysis"
 	"github.com/ambula-rehab/ambula/internal/image/picture"
@@ -29,7 +28,7 @@ var Analysis = &analysis.Descriptor{
 	Inputs:  []analysis.Input{{Name: "mask", Kind: analysis.ImageInput, Help: "a picture in two tones, such as segmented vessels"}},
 	Metrics: []analysis.Metric{ofOccupied, ofAll, density},
 	New: func() analysis.Runner {
-		return &options{placement: standard, smallest: 3, largest: 19, step: 2, covers: 1, tone: picture.Rarer, threshold: math.Inf(-1)}
+		return &options{placement: standard, smallest: 3, largest: 19, step: 2, covers: 1, cut: picture.NewCut()}
 	},
 	Example:        example,
 	BytesPerSample: 16,
@@ -41,20 +40,17 @@ const maxSizes = 100
 type options struct {
 	placement                       placement
 	smallest, largest, step, covers int
-	tone                            picture.Tone
-	threshold                       float64
+	cut                             picture.Cut
 }
 
 func (o *options) Params() []analysis.Param {
-	return []analysis.Param{
+	return append([]analysis.Param{
 		analysis.Choice("boxes", &o.placement, "how the boxes are laid: side by side, overlapping by half, or by chance", standard, gliding, random),
 		analysis.Integer("min-box", &o.smallest, 2, 4096, "px", "the side of the smallest box"),
 		analysis.Integer("max-box", &o.largest, 2, 4096, "px", "the side that no box exceeds"),
 		analysis.Integer("box-step", &o.step, 1, 4096, "px", "from one size to the next"),
 		analysis.Integer("covers", &o.covers, 1, 50, "", "random boxes, as a multiple of the number that covers the picture"),
-		o.tone.Param(),
-		analysis.Number("threshold", &o.threshold, -1e6, 1e6, "", "cut a picture that is no mask at this grey value; the shape is what is lighter, unless --foreground is dark"),
-	}
+	}, o.cut.Params()...)
 }
 
 // scale is the count at one size of box.
@@ -76,10 +72,7 @@ func (o *options) Run(ctx context.Context, job *analysis.Job, result *analysis.R
 	if err != nil {
 		return err
 	}
-	table := sum(shape)
-	if table.total() == 0 || table.total() == shape.Len() {
-		return fmt.Errorf("%s: all its pixels are on one side of --threshold %v; `ambula inspect` shows their range", path, o.threshold)
-	}
+	table := sum(shape.Mask)
 	job.Progress(0.4, "counting in boxes")
 	err = learn.Each(ctx, len(scales), func(i int) error {
 		switch s := &scales[i]; o.placement {
@@ -100,25 +93,21 @@ func (o *options) Run(ctx context.Context, job *analysis.Job, result *analysis.R
 			return fmt.Errorf("%s: no random box of %d pixels met the shape; raise --covers, or use --boxes gliding", path, s.size)
 		}
 	}
-	report(result, shape, scales)
-	result.Add(density, 100*float64(table.total())/float64(shape.Len()))
+	report(result, shape.Mask, scales)
+	result.Add(density, 100*float64(shape.Pixels)/float64(shape.Len()))
 	return nil
 }
 
-func (o *options) shape(path string, largestBox int, result *analysis.Result) (*volume.Mask, error) {
+func (o *options) shape(path string, largestBox int, result *analysis.Result) (picture.Shape, error) {
 	m, err := picture.Read(path, largestBox, volume.MaxSlicePixels, result)
 	if err != nil {
-		return nil, err
+		return picture.Shape{}, err
 	}
-	if !math.IsInf(o.threshold, 0) {
-		return picture.Threshold(m, o.threshold, o.tone), nil
+	shape, ok := o.cut.Shape(m)
+	if !ok {
+		return shape, fmt.Errorf("%s: it is not a mask in two tones; segment it first, or cut it at a grey value with --threshold", path)
 	}
-	shape, tone, isMask := picture.Shape(m, o.tone)
-	if !isMask {
-		return nil, fmt.Errorf("%s: it is not a mask in two tones; segment it first, or cut it at a grey value with --threshold", path)
-	}
-	result.Find("foreground", "Shape measured", tone.Describe())
-	return shape, nil
+	return shape, shape.Record(path, result)
 }
 
 func report(result *analysis.Result, shape *volume.Mask, scales []scale) {

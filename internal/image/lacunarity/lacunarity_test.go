@@ -12,10 +12,10 @@ import (
 	"testing"
 
 	"github.com/ambula-rehab/ambula/internal/analysis/analysistest"
-	"github.com/ambula-rehab/ambula/internal/image/picture"
 	"github.com/ambula-rehab/ambula/internal/image/picture/picturetest"
 	"github.com/ambula-rehab/ambula/internal/realdata"
 	"github.com/ambula-rehab/ambula/internal/volume"
+	"github.com/ambula-rehab/ambula/internal/volume/morph"
 )
 
 // byHand is the paper's formula over the occupied boxes of a grid, pixel by pixel.
@@ -43,7 +43,7 @@ func byHand(shape *volume.Mask, size, step int) float64 {
 }
 
 func exampleByHand(stepsInABox int) (mean float64) {
-	shape := picture.Threshold(vessels(), 127, picture.Light)
+	shape := morph.Between(vessels().Grid, vessels().Channels[0], 1, 255)
 	for size := 3; size <= 19; size += 2 {
 		mean += byHand(shape, size, size/stepsInABox) / 9
 	}
@@ -130,7 +130,7 @@ func TestRetinasAgreeWithAnIndependentProgram(t *testing.T) {
 }
 
 func BenchmarkGlidingBoxes(b *testing.B) {
-	shape := picture.Threshold(vessels(), 127, picture.Light)
+	shape := morph.Between(vessels().Grid, vessels().Channels[0], 1, 255)
 	for i, count := range []func(size int) float64{
 		func(size int) float64 { return byHand(shape, size, size/2) },
 		func(size int) float64 { t := sum(shape).grid(size, size/2); return t.lacunarity(t.occupied) },

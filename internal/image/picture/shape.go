@@ -3,43 +3,105 @@ package picture
 import (
 	"fmt"
 	"image"
+	"math"
 	"slices"
 
 	"github.com/ambula-rehab/ambula/internal/analysis"
 	"github.com/ambula-rehab/ambula/internal/volume"
 )
 
-// Tone says which of a mask's two tones is the shape.
-type Tone string
+// tone says which side of a cut is the shape.
+type tone string
 
-// The tones. Rarer is the one that covers less of the picture.
 const (
-	Rarer Tone = "rarer"
-	Light Tone = "light"
-	Dark  Tone = "dark"
+	auto  tone = "auto"
+	light tone = "light"
+	dark  tone = "dark"
 )
 
-// Param is the flag that chooses a tone.
-func (t *Tone) Param() analysis.Param {
-	return analysis.Choice("foreground", t, "which tone of a mask is the shape; rarer is the one that covers less", Rarer, Light, Dark)
-}
-
-// maxMidtones is the share of a mask's shape that may be neither dark nor light,
-// as smooth edges and JPEG leave it. A photograph has more.
+// maxMidtones is how many pixels of a mask may be neither dark nor light, for each of the
+// rarer tone. Smooth edges and JPEG leave some; a photograph has more.
 const maxMidtones = 0.5
 
-// Shape cuts a mask in two, halfway between its darkest and lightest value.
-// It reports false for a picture of one tone, or of many.
-func Shape(m *volume.Image, tone Tone) (shape *volume.Mask, taken Tone, isMask bool) {
-	values := m.Channels[0]
-	if m.IsColour {
-		// The brightest channel, so that red arteries and blue veins both count.
-		values = slices.Clone(values)
-		for i, v := range values {
-			values[i] = max(v, m.Channels[1][i], m.Channels[2][i])
+// paperShare is how much of a mask is light when that is the paper, and the shape is drawn on it.
+const paperShare = 0.8
+
+// Cut parts a picture into a shape and its background.
+type Cut struct {
+	tone      tone
+	threshold float64
+}
+
+// NewCut returns the cut that a user gets without flags.
+func NewCut() Cut { return Cut{tone: auto, threshold: math.Inf(-1)} }
+
+// Params are the flags that change a cut.
+func (c *Cut) Params() []analysis.Param {
+	return []analysis.Param{
+		analysis.Choice("foreground", &c.tone, "which tone is the shape; auto is light, unless that covers over four fifths of a mask", auto, light, dark),
+		analysis.Number("threshold", &c.threshold, -1e6, 1e6, "", "cut a picture that is no mask at this grey value"),
+	}
+}
+
+// HasThreshold reports whether the user gave the value to cut at.
+func (c *Cut) HasThreshold() bool { return !math.IsInf(c.threshold, 0) }
+
+// Shape cuts a picture. It reports false if that is no mask and there is no threshold.
+func (c *Cut) Shape(m *volume.Image) (shape Shape, ok bool) {
+	values, level, margin := m.Channels[0], float32(c.threshold), float32(0)
+	if c.HasThreshold() {
+		values = m.Grey()
+	} else {
+		if m.IsColour {
+			values = brightest(m)
+		}
+		low, high := Extremes(values)
+		level, margin = low/2+high/2, high/4-low/4
+	}
+	shape = Shape{Mask: volume.NewMask(m.Grid), tone: c.tone}
+	var above, midtones int
+	for i, v := range values {
+		if v > level {
+			shape.Labels[i] = 1
+			above++
+		}
+		if v > level-margin && v < level+margin {
+			midtones++
 		}
 	}
-	low, high := values[0], values[0]
+	below := len(values) - above
+	if shape.tone == auto {
+		shape.tone = light
+		lit := above
+		if m.IsInverted {
+			lit = below
+		}
+		if !c.HasThreshold() && float64(lit) > paperShare*float64(len(values)) {
+			shape.tone = dark
+		}
+	}
+	shape.Pixels = above
+	if (shape.tone == dark) != m.IsInverted {
+		shape.Pixels = below
+		for i := range shape.Labels {
+			shape.Labels[i] ^= 1
+		}
+	}
+	return shape, c.HasThreshold() || above > 0 && float64(midtones) <= maxMidtones*float64(min(above, below))
+}
+
+// brightest takes each pixel's brightest channel, so that red arteries and blue veins both count.
+func brightest(m *volume.Image) []float32 {
+	values := slices.Clone(m.Channels[0])
+	for i, v := range values {
+		values[i] = max(v, m.Channels[1][i], m.Channels[2][i])
+	}
+	return values
+}
+
+// Extremes returns the least and the greatest of some finite values.
+func Extremes(values []float32) (low, high float32) {
+	low, high = values[0], values[0]
 	for _, v := range values {
 		if v < low {
 			low = v
@@ -47,50 +109,29 @@ func Shape(m *volume.Image, tone Tone) (shape *volume.Mask, taken Tone, isMask b
 			high = v
 		}
 	}
-	shape = volume.NewMask(m.Grid)
-	middle, quarter := low/2+high/2, high/4-low/4
-	var above, midtones int
-	for i, v := range values {
-		if v > middle {
-			shape.Labels[i] = 1
-			above++
-		}
-		if v > middle-quarter && v < middle+quarter {
-			midtones++
-		}
-	}
-	below := len(values) - above
-	if tone == Rarer {
-		if tone = Light; above > below != m.IsInverted {
-			tone = Dark
-		}
-	}
-	if tone == Dark != m.IsInverted {
-		for i := range shape.Labels {
-			shape.Labels[i] ^= 1
-		}
-	}
-	return shape, tone, above > 0 && float64(midtones) <= maxMidtones*float64(min(above, below))
+	return low, high
 }
 
-// Threshold returns the pixels above a grey value or, for Dark, the others.
-func Threshold(m *volume.Image, level float64, tone Tone) *volume.Mask {
-	shape := volume.NewMask(m.Grid)
-	for i, v := range m.Grey() {
-		if float64(v) > level != (tone == Dark != m.IsInverted) {
-			shape.Labels[i] = 1
-		}
-	}
-	return shape
+// Shape is the part of a picture that a cut took, as label 1.
+type Shape struct {
+	*volume.Mask
+	Pixels int
+	tone   tone
 }
 
-// Describe words a tone for a finding.
-func (t Tone) Describe() string { return fmt.Sprintf("the %s pixels", t) }
+// Record tells the user which tone was taken, and refuses a threshold that parted nothing.
+func (s Shape) Record(path string, result *analysis.Result) error {
+	if s.Pixels == 0 || s.Pixels == s.Len() {
+		return fmt.Errorf("%s: all its pixels are on one side of --threshold; `ambula inspect` shows their range", path)
+	}
+	result.Find("measured", "Measured", fmt.Sprintf("the %s pixels", s.tone))
+	return nil
+}
 
-// Drawing shows a shape in white on black.
-func Drawing(shape *volume.Mask) image.Image {
-	drawing := image.NewGray(image.Rect(0, 0, shape.Size[0], shape.Size[1]))
-	for i, label := range shape.Labels {
+// Drawing shows a mask in white on black.
+func Drawing(mask *volume.Mask) image.Image {
+	drawing := image.NewGray(image.Rect(0, 0, mask.Size[0], mask.Size[1]))
+	for i, label := range mask.Labels {
 		drawing.Pix[i] = 255 * min(label, 1)
 	}
 	return drawing
