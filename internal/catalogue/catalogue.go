@@ -10,6 +10,7 @@ import (
 	"github.com/ambula-rehab/ambula/internal/image/braintumour"
 	"github.com/ambula-rehab/ambula/internal/image/fractal"
 	"github.com/ambula-rehab/ambula/internal/image/lacunarity"
+	"github.com/ambula-rehab/ambula/internal/image/polyp"
 	"github.com/ambula-rehab/ambula/internal/score/cyclogram"
 	"github.com/ambula-rehab/ambula/internal/score/emgmap"
 	"github.com/ambula-rehab/ambula/internal/score/gait"
@@ -22,6 +23,7 @@ import (
 
 var all = []*analysis.Descriptor{
 	gait.Analysis,
+	polyp.Analysis,
 	fractal.Analysis,
 	braintumour.Training,
 	braintumour.Analysis,
