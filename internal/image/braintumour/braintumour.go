@@ -45,9 +45,9 @@ var (
 	volumeMetric       = analysis.Metric{Name: "volume_ml", Label: "Tumour volume", Unit: "mL", Help: "All labels together, in a volume that states its spacing.", IsHeadline: true}
 	areaMetric         = analysis.Metric{Name: "area_mm2", Label: "Tumour area", Unit: "mm²", Help: "All labels together, in a slice that states its spacing.", IsHeadline: true}
 	voxelsMetric       = analysis.Metric{Name: "voxels", Label: "Pixels or voxels marked", Help: "All labels together.", IsHeadline: true}
-	labelVolumeMetric  = analysis.Metric{Name: "volume_ml", Label: "Volume", Unit: "mL", Each: "label", Help: "Where the model has several labels."}
-	labelAreaMetric    = analysis.Metric{Name: "area_mm2", Label: "Area", Unit: "mm²", Each: "label", Help: "Where the model has several labels."}
-	labelVoxelsMetric  = analysis.Metric{Name: "voxels", Label: "Pixels or voxels", Each: "label", Help: "Where the model has several labels."}
+	labelVolumeMetric  = analysis.Metric{Name: "volume_ml", Label: "Volume", Unit: "mL", Each: "label", Help: "For a model with several labels"}
+	labelAreaMetric    = analysis.Metric{Name: "area_mm2", Label: "Area", Unit: "mm²", Each: "label", Help: "For a model with several labels"}
+	labelVoxelsMetric  = analysis.Metric{Name: "voxels", Label: "Pixels or voxels", Each: "label", Help: "For a model with several labels"}
 	markedSlicesMetric = analysis.Metric{Name: "slices_marked", Label: "Slices marked", Help: "The slices in which any pixel is marked."}
 	modelDiceMetric    = analysis.Metric{Name: "model_dice", Label: "The model's Dice when it was tested", Help: "On the patients held out of its training, not on this image."}
 )

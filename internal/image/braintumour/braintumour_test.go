@@ -165,7 +165,7 @@ func TestIndexes(t *testing.T) {
 	}
 	const plain, split = "patient,image,mask", "patient,image,mask,split"
 	for _, c := range []struct{ header, rows, want string }{
-		{split, "p,a#,am#,train p,b#,bm#,test", "both trained on and held out"},
+		{split, "p,a#,am#,train P,b#,bm#,test", "both trained on and held out"},
 		{split, "p,a#,am#,tarin", "write train, validation or test"},
 		{split, "p,a#,am#,test", "no patient is left"},
 		{plain, "p,a#,am# q,a#,am#", "another patient"},
@@ -203,6 +203,17 @@ func TestColourPicturesTrainBesideGreyOnes(t *testing.T) {
 		o := analysistest.Run(t, Analysis, filepath.Join(f.dir, name), "--model="+f.file("model", trained.File(analysis.ModelFile)))
 		if f.found(o, "mask.png").Size != grid.Size || strings.Contains(fmt.Sprint(o.Summary.Warnings), "all three") != isWarned {
 			t.Errorf("%s: %v", name, o.Summary.Warnings)
+		}
+	}
+}
+
+func TestWhiteIsOneLabelWithOrWithoutGrey(t *testing.T) {
+	f, grid := folder{t, t.TempDir()}, volume.NewGrid(2, 2, 1)
+	for _, labels := range [][]uint8{{255, 0, 0, 0}, {255, 128, 0, 0}} {
+		mask, err := readMask(f.mask("mask.png", &volume.Mask{Grid: grid, Labels: labels}), &scan{Image: volume.New(grid, 1)})
+		must(t, err)
+		if mask.Labels[0] != 1 || mask.Labels[1] != labels[1] {
+			t.Errorf("%v is read as %v", labels, mask.Labels)
 		}
 	}
 }

@@ -1,6 +1,7 @@
 package braintumour
 
 import (
+	"cmp"
 	"fmt"
 	"maps"
 	"math"
@@ -65,9 +66,12 @@ func readEntries(x *index.Index) (entries []entry, err error) {
 			columns = append(columns, name)
 		}
 	}
-	patientOf := map[string]string{}
+	patientOf, spelling := map[string]string{}, map[string]string{}
 	for _, row := range x.Rows {
-		e := entry{row: row, patient: row.Text("patient"), sequences: make([]string, len(columns))}
+		// "P1" and "p1" must not end on both sides of the split.
+		key := strings.ToLower(row.Text("patient"))
+		spelling[key] = cmp.Or(spelling[key], row.Text("patient"))
+		e := entry{row: row, patient: spelling[key], sequences: make([]string, len(columns))}
 		for i, column := range columns {
 			if e.sequences[i], err = row.Path(column); err != nil {
 				return nil, err
@@ -137,8 +141,19 @@ func (e entry) read() (*scan, *volume.Mask, error) {
 
 func readMask(path string, s *scan) (*volume.Mask, error) {
 	mask, err := imagefile.ReadMask(path)
-	if err == nil && !fits(s.Grid, mask.Grid) {
+	if err != nil {
+		return nil, err
+	}
+	if !fits(s.Grid, mask.Grid) {
 		return nil, fmt.Errorf("%s: the mask (%s) does not lie on the image's grid (%s); resample it to the image", path, mask.Dimensions(), s.Dimensions())
 	}
-	return mask, err
+	// White is read as 1 where it stands alone, so it must be 1 beside greys too.
+	if !slices.Contains(mask.Labels, 1) {
+		for i, label := range mask.Labels {
+			if label == math.MaxUint8 {
+				mask.Labels[i] = 1
+			}
+		}
+	}
+	return mask, nil
 }

@@ -22,7 +22,7 @@ var (
 	patientDiceMetric = analysis.Metric{Name: "patient_dice", Label: "Mean Dice of a patient", Help: "With all of a patient's images taken together, those without a tumour too."}
 	patientLowMetric  = analysis.Metric{Name: "patient_dice_low", Label: "Its 95% interval, from", Help: "By Student's t over patients."}
 	patientHighMetric = analysis.Metric{Name: "patient_dice_high", Label: "Its 95% interval, to", Help: "By Student's t over patients."}
-	labelDiceMetric   = analysis.Metric{Name: "dice", Label: "Mean Dice", Each: "label", Help: "Over the held-out images that have the label, where there are several labels."}
+	labelDiceMetric   = analysis.Metric{Name: "dice", Label: "Mean Dice", Each: "label", Help: "Over the held-out images that have the label, where there are several labels"}
 	missedMetric      = analysis.Metric{Name: "missed_percent", Label: "Tumour slices missed", Unit: "%", Help: "Held-out slices with a tumour of which no pixel was found."}
 	falseAlarmMetric  = analysis.Metric{Name: "false_alarm_percent", Label: "Clear slices marked", Unit: "%", Help: "Held-out slices without a tumour in which any pixel was marked."}
 )
