@@ -110,7 +110,7 @@ func (k Kind) Run(ctx context.Context, h *host.Host, s Settings) error {
 	defer wait()
 	h.Serve(ctx, func(r grpc.ServiceRegistrar) {
 		if !isOffered(r) {
-			pb.RegisterAnalysisServiceServer(r, &api.Server{Catalogue: k.Program.Catalogue, Store: stored})
+			pb.RegisterAnalysisServiceServer(r, tracedAPI{&api.Server{Catalogue: k.Program.Catalogue, Store: stored}, h.Traces.Tracer(string(k.Queue))})
 		}
 	})
 	return nil

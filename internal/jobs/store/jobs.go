@@ -9,11 +9,13 @@ import (
 	"iter"
 	"strings"
 
+	"github.com/nats-io/nats.go"
 	"github.com/nats-io/nats.go/jetstream"
 	"google.golang.org/protobuf/types/known/timestamppb"
 
 	"github.com/ambula-rehab/ambula/internal/bus"
 	"github.com/ambula-rehab/ambula/internal/jobs"
+	"github.com/ambula-rehab/ambula/internal/telemetry"
 	pb "github.com/ambula-rehab/ambula/proto/ambula/v1"
 )
 
@@ -40,7 +42,12 @@ func (s *Store) Submit(ctx context.Context, queue jobs.Queue, job *pb.Job) (*pb.
 		return nil, err
 	}
 	// The message comes first: if this process dies here, no job is left that waits for ever.
-	queued, err := s.js.Publish(ctx, queueSubject(queue), []byte(id))
+	msg := nats.NewMsg(queueSubject(queue))
+	msg.Data = []byte(id)
+	if parent := telemetry.Parent(ctx); parent != "" {
+		msg.Header.Set(telemetry.ParentHeader, parent)
+	}
+	queued, err := s.js.PublishMsg(ctx, msg)
 	if err != nil {
 		return nil, err
 	}

@@ -12,12 +12,16 @@ import (
 	"time"
 
 	"github.com/nats-io/nats.go/jetstream"
+	"go.opentelemetry.io/otel/attribute"
+	"go.opentelemetry.io/otel/codes"
+	"go.opentelemetry.io/otel/trace"
 	"google.golang.org/protobuf/proto"
 
 	"github.com/ambula-rehab/ambula/internal/analysis"
 	"github.com/ambula-rehab/ambula/internal/jobs"
 	"github.com/ambula-rehab/ambula/internal/jobs/child"
 	"github.com/ambula-rehab/ambula/internal/jobs/store"
+	"github.com/ambula-rehab/ambula/internal/telemetry"
 	pb "github.com/ambula-rehab/ambula/proto/ambula/v1"
 )
 
@@ -29,6 +33,9 @@ const (
 
 // attempt runs a job that this worker has claimed, and records how it went.
 func (w *Worker) attempt(ctx context.Context, msg jetstream.Msg, job *pb.Job) (again time.Duration, err error) {
+	ctx, span := w.tracer.Start(ctx, "run job", trace.WithSpanKind(trace.SpanKindConsumer), trace.WithAttributes(
+		attribute.String("ambula.job", job.GetJobId()), attribute.String("ambula.analysis", job.GetSpec().GetAnalysis()), attribute.Int("ambula.attempt", int(job.GetAttempts()))))
+	defer span.End()
 	running, stop := context.WithCancel(ctx)
 	var holding sync.WaitGroup
 	holding.Go(func() { w.hold(running, msg, job); stop() })
@@ -36,6 +43,9 @@ func (w *Worker) attempt(ctx context.Context, msg jetstream.Msg, job *pb.Job) (a
 	isCutShort := runErr != nil && running.Err() != nil
 	stop()
 	holding.Wait()
+	if runErr != nil {
+		span.SetStatus(codes.Error, "it gave no result") // the error may name a file
+	}
 
 	failure, isFailure := errors.AsType[*child.Failure](runErr)
 	if runErr != nil && !isFailure && !isCutShort {
@@ -72,9 +82,9 @@ func (w *Worker) attempt(ctx context.Context, msg jetstream.Msg, job *pb.Job) (a
 		return atOnce, nil
 	}
 	if isFailure && failure.Stack != "" {
-		w.log.Error("an analysis broke", "job", job.GetJobId(), "stack", failure.Stack)
+		w.log.ErrorContext(ctx, "an analysis broke", "job", job.GetJobId(), "stack", failure.Stack)
 	}
-	w.ended(stored.GetJob(), o)
+	w.ended(ctx, stored.GetJob(), o)
 	return 0, nil
 }
 
@@ -112,7 +122,9 @@ func (w *Worker) run(ctx context.Context, job *pb.Job) (*pb.JobResult, error) {
 		return nil, err
 	}
 	defer os.RemoveAll(b.dir)
+	endStep := telemetry.Step(ctx, "fetch inputs")
 	request, err := b.lay(ctx, d, spec)
+	endStep()
 	if err != nil {
 		return nil, err
 	}
@@ -120,12 +132,14 @@ func (w *Worker) run(ctx context.Context, job *pb.Job) (*pb.JobResult, error) {
 		Reason: child.OutOfTime, Text: fmt.Sprintf("the analysis was ended at its time limit of %v; raise --%s-time-limit, or use a smaller input", w.Limits.Time, w.Queue),
 	})
 	defer cancel()
+	endStep = telemetry.Step(ctx, "analyse")
 	err = w.Program.Run(limited, child.Task{
 		Family: d.Family, Name: d.Name, Files: request.Files, Settings: request.Settings, Seed: request.Seed, IsSimulated: request.IsSimulated,
 		OutDir: b.out(), TempDir: b.dir, MemoryBytes: w.Limits.MemoryBytes,
 	}, func(share float64, stage string) {
 		progress.Store(&pb.JobProgress{Share: share, Stage: jobs.Clip(b.hideFolders(stage))})
 	})
+	endStep()
 	if failure, isFailure := errors.AsType[*child.Failure](err); isFailure {
 		failure.Text = b.hideFolders(failure.Text)
 	}
@@ -136,6 +150,7 @@ func (w *Worker) run(ctx context.Context, job *pb.Job) (*pb.JobResult, error) {
 }
 
 func (w *Worker) keep(ctx context.Context, job *pb.Job, dir string) (*pb.JobResult, error) {
+	defer telemetry.Step(ctx, "store result")()
 	var summary analysis.Summary
 	text, err := os.ReadFile(filepath.Join(dir, analysis.SummaryFile))
 	if err == nil {
@@ -155,10 +170,10 @@ func (w *Worker) keep(ctx context.Context, job *pb.Job, dir string) (*pb.JobResu
 	return result, w.Store.WriteResult(ctx, job, jobs.Pack(dir, summary.Files))
 }
 
-func (w *Worker) ended(job *pb.Job, o outcome) {
+func (w *Worker) ended(ctx context.Context, job *pb.Job, o outcome) {
 	w.Metrics.ended(job, o)
 	// A failure's text stays out of the log, as it may name a file.
-	w.log.Info("a job ended", "job", job.GetJobId(), "analysis", job.GetSpec().GetAnalysis(), "outcome", o, "attempts", job.GetAttempts())
+	w.log.InfoContext(ctx, "a job ended", "job", job.GetJobId(), "analysis", job.GetSpec().GetAnalysis(), "outcome", o, "attempts", job.GetAttempts())
 }
 
 func refusef(format string, args ...any) error {

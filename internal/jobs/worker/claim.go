@@ -47,7 +47,7 @@ func (w *Worker) take(ctx context.Context, msg jetstream.Msg) (again time.Durati
 		return 0, err
 	case jobs.HasEnded(job):
 		if isChanged {
-			w.ended(job, decided.outcome)
+			w.ended(ctx, job, decided.outcome)
 		}
 		return 0, w.eraseVoidResults(storing, job)
 	case !isChanged:

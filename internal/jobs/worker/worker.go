@@ -14,12 +14,14 @@ import (
 	"time"
 
 	"github.com/nats-io/nats.go/jetstream"
+	"go.opentelemetry.io/otel/trace"
 
 	"github.com/ambula-rehab/ambula/internal/host"
 	"github.com/ambula-rehab/ambula/internal/jobs"
 	"github.com/ambula-rehab/ambula/internal/jobs/child"
 	"github.com/ambula-rehab/ambula/internal/jobs/store"
 	"github.com/ambula-rehab/ambula/internal/record"
+	"github.com/ambula-rehab/ambula/internal/telemetry"
 )
 
 const (
@@ -48,13 +50,14 @@ type Worker struct {
 	Recorder *record.Recorder
 	Metrics  *Metrics
 
-	dir string
-	log *slog.Logger
+	dir    string
+	log    *slog.Logger
+	tracer trace.Tracer
 }
 
 // Start works until ctx ends. wait returns once its jobs are back in the queue.
 func (w *Worker) Start(ctx context.Context, h *host.Host) (wait func(), err error) {
-	w.log = h.Log.With("service", w.Queue)
+	w.log, w.tracer = h.Log.With("service", w.Queue), h.Traces.Tracer(string(w.Queue))
 	if w.dir, err = h.Folder("jobs", string(w.Queue)); err != nil {
 		return nil, err
 	}
@@ -101,13 +104,14 @@ func (w *Worker) pull(ctx context.Context, consumer jetstream.Consumer) {
 
 // handle answers a message. An answer that is lost only makes the message come again.
 func (w *Worker) handle(ctx context.Context, msg jetstream.Msg) {
+	ctx = telemetry.WithParent(ctx, msg.Headers().Get(telemetry.ParentHeader))
 	again, err := w.take(ctx, msg)
 	if err != nil {
 		// A file's name may be a patient's.
 		if pathErr, hasPath := errors.AsType[*os.PathError](err); hasPath {
 			err = fmt.Errorf("%s: %w", pathErr.Op, pathErr.Err)
 		}
-		w.log.Warn("a job goes back to the queue", "job", string(msg.Data()), "error", err)
+		w.log.WarnContext(ctx, "a job goes back to the queue", "job", string(msg.Data()), "error", err)
 	}
 	switch {
 	case again == notOurs:

@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/nats-io/nats.go"
+	"go.opentelemetry.io/otel/trace"
 	"google.golang.org/protobuf/proto"
 	"google.golang.org/protobuf/types/known/timestamppb"
 
@@ -37,6 +38,9 @@ type feed struct {
 	track   *record.Track
 	stop    context.CancelFunc
 	buffer  []byte
+	// tracer is nil while traces are off. The first frame to arrive from traceAt on is sampled.
+	tracer  trace.Tracer
+	traceAt time.Duration
 
 	sent, samples atomic.Uint64
 	// ended is closed after the last frame is with the broker, and failure is set.
@@ -61,6 +65,9 @@ func (s *Server) newFeed(session bus.Session, src source.Source) (*feed, error) 
 	f := &feed{
 		server: s, session: session, subject: session.Frames(), track: track, stop: stop, ended: make(chan struct{}),
 		info: &pb.SourceInfo{Name: src.Name, Origin: wire.Origin(src.Origin), StartTime: timestamppb.Now()},
+	}
+	if s.host.Traces.IsOn() {
+		f.tracer = s.host.Traces.Tracer("acquisition")
 	}
 	track.Add(proto.Size(f.info), func(c *pb.Chunk) { c.Source = f.info })
 	for _, one := range src.Sensors {
@@ -113,12 +120,19 @@ func tellTime(request *nats.Msg) {
 // Frame publishes first: the recording can wait, and the loop cannot.
 func (f *feed) Frame(frame gait.Frame, arrived time.Duration) {
 	live := pb.LiveFrame{Frame: wire.Frame(frame), Sequence: f.sent.Add(1), ArrivedNs: int64(arrived), Origin: f.info.GetOrigin()}
+	var span trace.Span
+	if f.tracer != nil && arrived >= f.traceAt {
+		span, live.TraceParent = f.sampleFrame(arrived)
+	}
 	var err error
 	if f.buffer, err = (proto.MarshalOptions{}).MarshalAppend(f.buffer[:0], &live); err == nil {
 		err = f.server.host.Live.Publish(f.subject, f.buffer)
 	}
 	if err != nil {
 		f.server.unpublished.Add(1)
+	}
+	if span != nil {
+		span.End()
 	}
 	f.server.frames.Add(1)
 	f.track.Add(record.EntryBytes, func(c *pb.Chunk) { c.Frames = append(c.Frames, live.GetFrame()) })

@@ -48,7 +48,7 @@ func (s *Server) Control(stream pb.StimulatorService_ControlServer) error {
 			return status.Error(codes.Aborted, "the controller left, so the stimulator is latched")
 		}
 		response = &pb.ControlResponse{Sequence: request.GetCommand().GetSequence()}
-		if err := st.command(link, request.GetCommand()); errors.Is(err, guard.ErrNotArmed) || errors.Is(err, guard.ErrNotController) {
+		if err := st.take(link, request.GetCommand()); errors.Is(err, guard.ErrNotArmed) || errors.Is(err, guard.ErrNotController) {
 			return toStatus(err)
 		} else if err != nil {
 			st.metrics.refused(err).Add(1)

@@ -8,6 +8,7 @@ import (
 	"sync"
 	"time"
 
+	"go.opentelemetry.io/otel/trace"
 	"google.golang.org/grpc/codes"
 	"google.golang.org/grpc/status"
 
@@ -41,6 +42,7 @@ type shared struct {
 	live     *livePulses
 	// ownTrack takes the events that belong to no arming.
 	ownTrack *record.Track
+	tracer   trace.Tracer
 }
 
 // New returns a gateway whose devices are all disarmed.
@@ -50,7 +52,7 @@ func New(h *host.Host, recorder *record.Recorder, devices []Device) (*Server, er
 		return nil, err
 	}
 	metrics := newMetrics(h.Metrics)
-	s := &Server{shared: &shared{recorder, metrics, startLivePulses(h.Live.Publish, metrics.unpublished.Add), ownTrack}}
+	s := &Server{shared: &shared{recorder, metrics, startLivePulses(h.Live.Publish, metrics.unpublished.Add), ownTrack, h.Traces.Tracer("stimulator")}}
 	for _, d := range devices {
 		s.stations = append(s.stations, newStation(d, s.shared, h.Log.With("device", d.ID)))
 	}
