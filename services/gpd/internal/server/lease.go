@@ -3,6 +3,7 @@ package server
 import (
 	"context"
 	"errors"
+	"strings"
 	"time"
 
 	"github.com/nats-io/nats.go/jetstream"
@@ -28,18 +29,28 @@ func openLeases(ctx context.Context, js jetstream.JetStream) (jetstream.KeyValue
 }
 
 // lease makes one replica the owner of a session. Its epoch is the revision
-// that took it, which is higher than that of any earlier owner.
+// that took it, which is higher than that of any earlier owner. Its value is a
+// random id, a space, and the owner's address.
 type lease struct {
 	leases          jetstream.KeyValue
 	key, owner      string
 	epoch, revision uint64
 }
 
-func takeLease(ctx context.Context, leases jetstream.KeyValue, session bus.Session) (*lease, error) {
-	l := &lease{leases: leases, key: string(session), owner: bus.NewID()}
+func takeLease(ctx context.Context, leases jetstream.KeyValue, session bus.Session, address string) (*lease, error) {
+	l := &lease{leases: leases, key: string(session), owner: bus.NewID() + " " + address}
 	err := l.create(ctx)
 	l.epoch = l.revision
 	return l, err
+}
+
+func ownersAddress(ctx context.Context, leases jetstream.KeyValue, session bus.Session) (string, error) {
+	entry, err := leases.Get(ctx, string(session))
+	if err != nil {
+		return "", err
+	}
+	_, address, _ := strings.Cut(string(entry.Value()), " ")
+	return address, nil
 }
 
 func (l *lease) create(ctx context.Context) error {

@@ -27,11 +27,11 @@ func newLeases(t *testing.T) jetstream.KeyValue {
 
 func TestOneOwnerAtATimeWithRisingEpochs(t *testing.T) {
 	leases := newLeases(t)
-	first, err := takeLease(t.Context(), leases, "walk")
+	first, err := takeLease(t.Context(), leases, "walk", "gpd-1:7402")
 	if err != nil {
 		t.Fatal(err)
 	}
-	if _, err := takeLease(t.Context(), leases, "walk"); !errors.Is(err, errOwned) {
+	if _, err := takeLease(t.Context(), leases, "walk", "gpd-1:7402"); !errors.Is(err, errOwned) {
 		t.Fatalf("a second owner: %v", err)
 	}
 	if err := first.renew(t.Context()); err != nil {
@@ -42,7 +42,7 @@ func TestOneOwnerAtATimeWithRisingEpochs(t *testing.T) {
 	if err := leases.Delete(t.Context(), "walk"); err != nil {
 		t.Fatal(err)
 	}
-	second, err := takeLease(t.Context(), leases, "walk")
+	second, err := takeLease(t.Context(), leases, "walk", "gpd-1:7402")
 	if err != nil || second.epoch <= first.epoch {
 		t.Fatalf("epoch %d after %d: %v", second.epoch, first.epoch, err)
 	}
@@ -50,17 +50,17 @@ func TestOneOwnerAtATimeWithRisingEpochs(t *testing.T) {
 		t.Errorf("the old owner renewed: %v", err)
 	}
 	first.release()
-	if _, err := takeLease(t.Context(), leases, "walk"); !errors.Is(err, errOwned) {
+	if _, err := takeLease(t.Context(), leases, "walk", "gpd-1:7402"); !errors.Is(err, errOwned) {
 		t.Errorf("the old owner released the new one's lease: %v", err)
 	}
 	second.release()
-	if _, err := takeLease(t.Context(), leases, "walk"); err != nil {
+	if _, err := takeLease(t.Context(), leases, "walk", "gpd-1:7402"); err != nil {
 		t.Errorf("after a release: %v", err)
 	}
 }
 
 func TestARenewalWhoseAnswerWasLostKeepsTheLease(t *testing.T) {
-	l, err := takeLease(t.Context(), newLeases(t), "walk")
+	l, err := takeLease(t.Context(), newLeases(t), "walk", "gpd-1:7402")
 	if err != nil {
 		t.Fatal(err)
 	}

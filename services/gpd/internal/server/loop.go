@@ -5,10 +5,12 @@ import (
 	"time"
 
 	"github.com/nats-io/nats.go"
+	"go.opentelemetry.io/otel/trace"
 	"google.golang.org/protobuf/proto"
 
 	"github.com/ambula-rehab/ambula/internal/clock"
 	"github.com/ambula-rehab/ambula/internal/record"
+	"github.com/ambula-rehab/ambula/internal/telemetry"
 	"github.com/ambula-rehab/ambula/internal/wire"
 	pb "github.com/ambula-rehab/ambula/proto/ambula/v1"
 	"github.com/ambula-rehab/ambula/services/gpd/internal/follow"
@@ -33,6 +35,8 @@ type loop struct {
 	wish       follow.Wish
 
 	sentAt, heardAt, askedClockAt time.Duration
+	// renewedByFrameOf is on acquisition's clock.
+	renewedByFrameOf time.Duration
 }
 
 func (w *walk) follow(ctx context.Context) {
@@ -48,7 +52,7 @@ func (w *walk) follow(ctx context.Context) {
 				w.log.Warn("a walk has had no frames for long, and is ended", "for", abandonAfter)
 				return
 			}
-			l.command(now, 0)
+			l.command(now, 0, "")
 		case <-ctx.Done():
 			for range len(w.frames) {
 				l.take(ctx, <-w.frames)
@@ -74,7 +78,16 @@ func (l *loop) take(ctx context.Context, msg *nats.Msg) {
 		Frame: frame, Sequence: live.GetSequence(), Arrived: time.Duration(live.GetArrivedNs()), Origin: wire.ToOrigin(live.GetOrigin()),
 	})
 	l.mu.Unlock()
-	l.command(l.heardAt, live.GetArrivedNs())
+	arrived := time.Duration(live.GetArrivedNs())
+	if span := l.stride.event(out, arrived, l.heardAt); span == nil {
+		l.command(l.heardAt, arrived, "")
+	} else {
+		l.command(l.heardAt, arrived, telemetry.Parent(trace.ContextWithSpan(ctx, span)))
+		span.End()
+	}
+	if parent := live.GetTraceParent(); parent != "" {
+		l.stride.sample(parent, l.heardAt)
+	}
 	l.report(out)
 }
 
@@ -112,8 +125,8 @@ func (w *walk) readClock(ctx context.Context) {
 	w.follower.ReadClock(asked, time.Duration(reading.GetNowNs()))
 }
 
-// command sends the wish if it has changed or is due for renewal. frameArrivedNs is 0 if the timer asks.
-func (l *loop) command(now time.Duration, frameArrivedNs int64) {
+// command sends the wish if it has changed or is due for renewal. frameArrived is 0 if the timer asks.
+func (l *loop) command(now time.Duration, frameArrived time.Duration, traceParent string) {
 	attachment := l.link.current.Load()
 	l.mu.Lock()
 	if attachment != l.attachment {
@@ -121,15 +134,20 @@ func (l *loop) command(now time.Duration, frameArrivedNs int64) {
 	}
 	wish, holds, sensorTime := l.follower.Wish(now), l.follower.Holds(now, heartbeat), l.follower.SensorTime(now)
 	l.mu.Unlock()
-	if frameArrivedNs != 0 && wish == l.wish && attachment == l.attachment && now-l.sentAt < renewAfter {
-		return
+	if frameArrived != 0 {
+		// Going by the frames' own times too, the latency metric has as many samples of a stall as of any other time.
+		isDue := now-l.sentAt >= renewAfter || frameArrived-l.renewedByFrameOf >= renewAfter
+		if !isDue && wish == l.wish && attachment == l.attachment && traceParent == "" {
+			return
+		}
+		l.renewedByFrameOf = frameArrived
 	}
 	l.attachment, l.wish, l.sentAt = attachment, wish, now
 	l.timer.Reset(holds)
 	if attachment == nil {
 		return
 	}
-	command := &pb.Command{Levels: wish.Levels[:], Origin: wire.Origin(wish.Origin), SensorTimeNs: int64(sensorTime), FrameArrivedNs: frameArrivedNs}
+	command := &pb.Command{Levels: wish.Levels[:], Origin: wire.Origin(wish.Origin), SensorTimeNs: int64(sensorTime), FrameArrivedNs: int64(frameArrived), TraceParent: traceParent}
 	switch {
 	case wish.IsLost:
 		command.Hold = pb.Hold_HOLD_SENSORS_LOST

@@ -1,16 +1,19 @@
-// Package server serves gpd over gRPC, and joins each walk's follower to NATS and the gateway.
+// Package server serves gpd over gRPC, and joins each walk's follower to NATS and
+// the gateway. A walk stays with the replica that started it; the others pass its calls on.
 package server
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
+	"log/slog"
 	"sync"
 	"time"
 
 	"github.com/nats-io/nats.go"
 	"github.com/nats-io/nats.go/jetstream"
-	"google.golang.org/grpc"
+	"go.opentelemetry.io/otel/trace"
 	"google.golang.org/grpc/codes"
 	"google.golang.org/grpc/status"
 
@@ -26,183 +29,146 @@ import (
 const (
 	maxWalks     = 2000
 	flushTimeout = time.Second
+	// answerFor lets the answer to the last StopWalk leave before the process does.
+	answerFor = 500 * time.Millisecond
 )
 
 // Server is the GpdService.
 type Server struct {
 	pb.UnimplementedGpdServiceServer
-	host     *host.Host
-	recorder *record.Recorder
-	leases   jetstream.KeyValue
-	gateway  pb.StimulatorServiceClient
-	metrics  *metrics
-	walking  sync.WaitGroup
+	host                 *host.Host
+	address, gatewayAddr string
+	log                  *slog.Logger
+	recorder             *record.Recorder
+	leases               jetstream.KeyValue
+	roster               *roster
+	leaveRoster          func()
+	connections          connections
+	metrics              *metrics
+	tracer               trace.Tracer
+	walking              sync.WaitGroup
 
-	mu       sync.Mutex // guards the fields below
-	walks    map[bus.Session]*walk
-	gateways map[string]*grpc.ClientConn // by address
-	isClosed bool
+	mu         sync.Mutex // guards the fields below
+	walks      map[bus.Session]*walk
+	isDraining bool
 }
 
-// New returns a server with no walks.
-func New(ctx context.Context, h *host.Host, recorder *record.Recorder, gateway pb.StimulatorServiceClient) (*Server, error) {
-	leases, err := openLeases(ctx, h.Store)
-	if err != nil {
+// New returns a server with no walks, which other replicas reach at address. An empty gatewayAddr is this process's.
+func New(ctx context.Context, h *host.Host, recorder *record.Recorder, address, gatewayAddr string) (_ *Server, err error) {
+	s := &Server{
+		host: h, address: address, gatewayAddr: cmp.Or(gatewayAddr, h.GRPCAddr), log: h.Log.With("service", "gpd"), recorder: recorder,
+		roster:      newRoster(h.Store.Conn(), &pb.GpdReplica{Address: address, StimulatorAddress: gatewayAddr}),
+		connections: connections{dial: h.Dial, open: map[string]*connection{}},
+		metrics:     newMetrics(h.Metrics), tracer: h.Traces.Tracer("gpd"), walks: map[bus.Session]*walk{},
+	}
+	if s.leases, err = openLeases(ctx, h.Store); err != nil {
 		return nil, fmt.Errorf("cannot open the walks' leases on NATS: %w", err)
 	}
-	return &Server{host: h, recorder: recorder, leases: leases, gateway: gateway, metrics: newMetrics(h.Metrics), walks: map[bus.Session]*walk{}, gateways: map[string]*grpc.ClientConn{}}, nil
+	if s.leaveRoster, err = s.roster.join(); err != nil {
+		return nil, fmt.Errorf("cannot listen on NATS for other replicas: %w", err)
+	}
+	return s, nil
 }
 
-// Close ends every walk, and returns when their events are on disk.
-func (s *Server) Close() {
+// Close takes no new walks, and gives the current ones a time in which to end.
+// It ends those that are left, and returns when their events are on disk.
+func (s *Server) Close(drain time.Duration) {
 	s.mu.Lock()
-	s.isClosed = true
+	s.isDraining = true
+	left := len(s.walks)
+	s.roster.tell(left, true)
+	s.mu.Unlock()
+
+	giveUp := time.AfterFunc(drain, s.stopAll)
+	defer giveUp.Stop()
+	if left > 0 && drain > 0 {
+		s.log.Warn("stimulation goes on until these walks end; `ambula stop` or a second Ctrl-C ends it now", "walks", left, "at_most", drain)
+		s.walking.Wait()
+		time.Sleep(answerFor)
+	}
+	s.walking.Wait()
+	s.leaveRoster()
+	s.connections.close()
+}
+
+func (s *Server) stopAll() {
+	s.mu.Lock()
+	defer s.mu.Unlock()
 	for _, w := range s.walks {
 		w.stop()
 	}
-	s.mu.Unlock()
-	s.walking.Wait()
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	for _, conn := range s.gateways {
-		conn.Close()
+	if len(s.walks) > 0 {
+		s.log.Warn("walks are ended, because gpd is stopping", "walks", len(s.walks))
 	}
 }
 
-// gatewayAt returns a client of a bedside machine's gateway. Its walks share one connection.
-func (s *Server) gatewayAt(addr string) (pb.StimulatorServiceClient, error) {
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	if s.gateways[addr] == nil {
-		conn, err := s.host.Dial(addr)
-		if err != nil {
-			return nil, err
-		}
-		s.gateways[addr] = conn
-	}
-	return pb.NewStimulatorServiceClient(s.gateways[addr]), nil
-}
-
-// StartWalk implements the API.
-func (s *Server) StartWalk(ctx context.Context, r *pb.StartWalkRequest) (*pb.StartWalkResponse, error) {
+func (s *Server) startHere(ctx context.Context, r *pb.StartWalkRequest) (_ *pb.StartWalkResponse, err error) {
 	session, err := wire.ToSession(r.GetSessionId())
 	if err != nil {
 		return nil, err
 	}
-	log := s.host.Log.With("service", "gpd", "session", session)
+	log := s.log.With("session", session)
 	w := &walk{
 		session: session, live: s.host.Live, metrics: s.metrics, log: log,
-		frames: make(chan *nats.Msg, maxQueued), done: make(chan struct{}),
-		link: link{gateway: s.gateway, metrics: s.metrics, log: log, attach: &pb.Attach{DeviceId: r.GetDeviceId(), SessionId: string(session)}},
+		frames: make(chan *nats.Msg, maxQueued), done: make(chan struct{}), stride: strideTrace{tracer: s.tracer, log: log},
+		link: link{metrics: s.metrics, log: log, attach: &pb.Attach{DeviceId: r.GetDeviceId(), SessionId: string(session)}},
 	}
 	if w.follower, err = follow.New(wire.ToPrescription(r.GetPrescription()), w.notify); err != nil {
 		return nil, status.Error(codes.InvalidArgument, err.Error())
 	}
-	if addr := r.GetStimulatorAddress(); addr != "" {
-		if w.link.gateway, err = s.gatewayAt(addr); err != nil {
-			return nil, status.Error(codes.InvalidArgument, err.Error())
-		}
-	}
 	if r.GetSupervised() {
 		w.follower.Require(clock.Now())
 	}
-	if err := w.open(ctx, s); errors.Is(err, errOwned) {
-		return nil, status.Errorf(codes.AlreadyExists, "session %s is being followed already; stop that walk, or wait %v if its gpd has died", session, leaseTTL)
-	} else if err != nil {
+	gateway, release, err := s.connections.take(cmp.Or(r.GetStimulatorAddress(), s.gatewayAddr))
+	if err != nil {
+		return nil, status.Error(codes.InvalidArgument, err.Error())
+	}
+	w.link.gateway, w.releaseGateway = pb.NewStimulatorServiceClient(gateway), release
+	if err := w.open(ctx, s); err != nil {
+		release()
+		if errors.Is(err, errOwned) {
+			return nil, status.Errorf(codes.AlreadyExists, "session %s is being followed already; stop that walk, or wait %v if its gpd has died", session, leaseTTL)
+		}
 		return nil, status.Errorf(codes.Unavailable, "cannot start the walk: %v", err)
 	}
-	if err := s.start(w); err != nil {
+	running, stop := context.WithCancel(context.Background())
+	w.stop = stop
+	if err := s.admit(running, w); err != nil {
+		stop()
+		w.run(running) // only to let go of its lease, before another replica is asked
 		return nil, err
 	}
 	return &pb.StartWalkResponse{Walk: w.describe()}, nil
 }
 
-// start runs an open walk. One that is refused runs only to let go of what it holds.
-func (s *Server) start(w *walk) (err error) {
-	ctx, stop := context.WithCancel(context.Background())
-	w.stop = stop
+// admit runs an open walk, unless it must be refused.
+func (s *Server) admit(ctx context.Context, w *walk) error {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	switch {
-	case s.isClosed:
-		err = status.Error(codes.Unavailable, "gpd is shutting down")
+	case s.isDraining:
+		return status.Error(codes.Unavailable, "gpd is stopping, and no other replica takes walks")
 	case s.walks[w.session] != nil:
-		err = status.Errorf(codes.AlreadyExists, "session %s is being followed already; stop that walk", w.session)
+		return status.Errorf(codes.AlreadyExists, "session %s is being followed already; stop that walk", w.session)
 	case len(s.walks) >= maxWalks:
-		err = status.Errorf(codes.ResourceExhausted, "this gpd follows %d walks; run another", maxWalks)
-	}
-	if err != nil {
-		stop()
-		go w.run(ctx)
-		return err
+		return status.Errorf(codes.ResourceExhausted, "this gpd follows %d walks; run another", maxWalks)
 	}
 	s.walks[w.session] = w
+	s.roster.tell(len(s.walks), false)
 	s.walking.Go(func() {
 		defer close(w.done)
 		w.run(ctx)
 		s.mu.Lock()
 		defer s.mu.Unlock()
 		delete(s.walks, w.session)
+		s.roster.tell(len(s.walks), s.isDraining)
 	})
 	return nil
 }
 
-func (s *Server) walk(id string) (*walk, error) {
+// walk returns nil for a session that this replica does not follow.
+func (s *Server) walk(id string) *walk {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	if w := s.walks[bus.Session(id)]; w != nil {
-		return w, nil
-	}
-	return nil, status.Errorf(codes.NotFound, "gpd follows no walk of session %.80q; it has ended, or the service has restarted", id)
-}
-
-// GetWalk implements the API.
-func (s *Server) GetWalk(_ context.Context, r *pb.GetWalkRequest) (*pb.GetWalkResponse, error) {
-	w, err := s.walk(r.GetSessionId())
-	if err != nil {
-		return nil, err
-	}
-	return &pb.GetWalkResponse{Walk: w.describe()}, nil
-}
-
-// ChangePattern implements the API.
-func (s *Server) ChangePattern(_ context.Context, r *pb.ChangePatternRequest) (*pb.ChangePatternResponse, error) {
-	w, err := s.walk(r.GetSessionId())
-	if err != nil {
-		return nil, err
-	}
-	w.mu.Lock()
-	defer w.mu.Unlock()
-	if err := w.follower.SetPattern(wire.ToPattern(r.GetPattern())); err != nil {
-		return nil, status.Error(codes.InvalidArgument, err.Error())
-	}
-	return &pb.ChangePatternResponse{}, nil
-}
-
-// Supervise implements the API.
-func (s *Server) Supervise(_ context.Context, r *pb.SuperviseRequest) (*pb.SuperviseResponse, error) {
-	w, err := s.walk(r.GetSessionId())
-	if err != nil {
-		return nil, err
-	}
-	w.mu.Lock()
-	defer w.mu.Unlock()
-	w.follower.Supervise(clock.Now(), r.GetResume())
-	return &pb.SuperviseResponse{}, nil
-}
-
-// StopWalk implements the API.
-func (s *Server) StopWalk(ctx context.Context, r *pb.StopWalkRequest) (*pb.StopWalkResponse, error) {
-	w, err := s.walk(r.GetSessionId())
-	if err != nil {
-		return nil, err
-	}
-	// The broker answers after the frames that it already has for us.
-	_ = s.host.Live.FlushTimeout(flushTimeout)
-	w.stop()
-	<-w.done
-	if err := w.track.Stored(ctx); err != nil {
-		w.log.Warn("a walk has ended, but its events are not stored", "error", err)
-	}
-	return &pb.StopWalkResponse{Walk: w.describe()}, nil
+	return s.walks[bus.Session(id)]
 }

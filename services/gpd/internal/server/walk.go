@@ -33,13 +33,15 @@ type walk struct {
 	metrics *metrics
 	log     *slog.Logger
 
-	lease        *lease
-	subscription *nats.Subscription
-	frames       chan *nats.Msg
-	track        *record.Track
-	link         link
-	stop         context.CancelFunc
-	done         chan struct{}
+	lease          *lease
+	subscription   *nats.Subscription
+	frames         chan *nats.Msg
+	track          *record.Track
+	link           link
+	releaseGateway func()
+	stride         strideTrace
+	stop           context.CancelFunc
+	done           chan struct{}
 
 	mu       sync.Mutex // guards the fields below, and is never held over I/O
 	follower *follow.Follower
@@ -48,7 +50,7 @@ type walk struct {
 
 // open returns once the broker will send the walk every frame.
 func (w *walk) open(ctx context.Context, s *Server) (err error) {
-	if w.lease, err = takeLease(ctx, s.leases, w.session); err != nil {
+	if w.lease, err = takeLease(ctx, s.leases, w.session, s.address); err != nil {
 		return err
 	}
 	if w.subscription, err = w.live.ChanSubscribe(w.session.Frames(), w.frames); err == nil {
@@ -82,6 +84,8 @@ func (w *walk) run(ctx context.Context) {
 	_ = w.subscription.Unsubscribe() // fails only on a closed connection
 	w.track.Close()
 	others.Wait()
+	w.releaseGateway()
+	w.stride.end()
 }
 
 // notify is called by the follower, so the mutex is held.
