@@ -60,7 +60,7 @@ func rightsOf(holder string) rights {
 		sends("ambula.v1.jobs.>"), hears("ambula.v1.jobs.>"))
 	return join(common, map[string]rights{
 		"acquisition": join(sends("ambula.v1.live.*.frames"), hears("ambula.v1.clock.*", "ambula.v1.live.*.events", "ambula.v1.live.*.pulses"), on(recordings, "$JS.API.STREAM.UPDATE.%s")),
-		"gpd":         join(sends("ambula.v1.live.*.events", "ambula.v1.clock.*"), hears("ambula.v1.live.*.frames"), keeps("ambula_walk_leases")),
+		"gpd":         join(sends("ambula.v1.live.*.events", "ambula.v1.clock.*", "ambula.v1.gpd.replicas"), hears("ambula.v1.live.*.frames", "ambula.v1.gpd.replicas"), keeps("ambula_walk_leases")),
 		"stimulator":  sends("ambula.v1.live.*.pulses"),
 		"scoring":     join(worker, follows(recordings), sends("$JS.API.STREAM.NAMES")),
 		"imaging":     worker,

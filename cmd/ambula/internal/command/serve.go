@@ -18,6 +18,7 @@ import (
 	"github.com/ambula-rehab/ambula/internal/cli"
 	"github.com/ambula-rehab/ambula/internal/credentials"
 	"github.com/ambula-rehab/ambula/internal/host"
+	"github.com/ambula-rehab/ambula/internal/telemetry"
 	"github.com/ambula-rehab/ambula/services/acquisition"
 	"github.com/ambula-rehab/ambula/services/gpd"
 	"github.com/ambula-rehab/ambula/services/imaging"
@@ -111,11 +112,13 @@ Without --nats, a NATS server with JetStream starts inside the process.
 	flags.StringVar(&f.credentials, "credentials", "", "the service's `folder` of those that ambula credentials makes; it turns on mutual TLS")
 	flags.Func("retention", "acquisition: delete recordings older than this `duration`, such as 87600h, or 0 for never (default: as last set, at first never)", f.setRetention)
 	flags.BoolVar(&f.host.Insecure, "insecure", false, "allow listening beyond this machine with no encryption")
+	flags.StringVar(&f.host.OTLPAddr, "otlp", "", "send traces to the OTLP gRPC receiver at `HOST:PORT`, or https://HOST:PORT (default: none are sent)")
 	flags.StringVar(&f.logFormat, "log-format", "text", "the log's `format`: text or json")
 	flags.TextVar(&f.logLevel, "log-level", slog.LevelInfo, "the least `level` to log: debug, info, warn or error")
 	flags.StringVar(&f.gpd.StimulatorAddr, "stimulator", "", "gpd: the gateway's gRPC `address` (default: this process, or else "+loopback(allGRPCPort+stimulatorNumber)+")")
 	flags.StringArrayVar(&f.stimulator.Devices, "device", []string{stimulator.Emulated}, "stimulator: a device, as `[ID=]MODEL[:PORT]`; may be repeated")
 	addSensorFlags(flags, &f.acquisition)
+	f.gpd.AddFlags(flags)
 	f.scoring.AddFlags(flags)
 	f.imaging.AddFlags(flags)
 	f.clinic.add(flags)
@@ -125,7 +128,7 @@ Without --nats, a NATS server with JetStream starts inside the process.
 
 func (f *serveFlags) serve(cmd *cobra.Command, names []string) error {
 	chosen, err := f.choose(names)
-	if err = cmp.Or(err, f.scoring.Validate(), f.imaging.Validate()); err != nil {
+	if err = cmp.Or(err, telemetry.CheckOTLP(f.host.OTLPAddr), f.gpd.Validate(), f.scoring.Validate(), f.imaging.Validate()); err != nil {
 		return cli.Wrong(err)
 	}
 	if f.host.Log, err = f.logger(cmd.ErrOrStderr()); err != nil {
@@ -184,6 +187,8 @@ func (f *serveFlags) choose(names []string) ([]service, error) {
 		f.gpd.StimulatorAddr = cmp.Or(f.gpd.StimulatorAddr, loopback(allGRPCPort+stimulatorNumber))
 	} else if err := f.stimulator.Validate(); err != nil {
 		return nil, err
+	} else {
+		f.gpd.Drain = 0 // output ends first and at once, which leaves nothing to wait for
 	}
 
 	chosen := slices.DeleteFunc(f.services(), func(s service) bool { return !has(s.name) || s.name == brokerName && f.host.NATSURL != "" })
