@@ -29,6 +29,7 @@ stimulation to them through a safety gateway. It is not a certified medical devi
 		jobsCommand(),
 		serveCommand(),
 		stopCommand(),
+		benchCommand(),
 		credentialsCommand(),
 		backupCommand(),
 		restoreCommand(),
