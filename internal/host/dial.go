@@ -56,6 +56,7 @@ func dial(addr string, set *credentials.Set, token auth.Bearer) (*grpc.ClientCon
 		grpc.WithTransportCredentials(security),
 		grpc.WithPerRPCCredentials(token),
 		grpc.WithNoProxy(),
+		grpc.WithStaticStreamWindowSize(streamWindowBytes), grpc.WithStaticConnWindowSize(connectionWindowBytes),
 		grpc.WithDisableServiceConfig(),
 		grpc.WithConnectParams(grpc.ConnectParams{
 			Backoff:           backoff.Config{BaseDelay: 50 * time.Millisecond, Multiplier: 1.6, Jitter: 0.2, MaxDelay: time.Second},

@@ -85,7 +85,7 @@ func Start(cfg Config, services ...Service) (_ *Host, err error) {
 	if c := cfg.Credentials; c != nil {
 		options = append(auth.Guard(auth.ByCertificate(h.identify)), grpc.Creds(transport.NewTLS(c.Server())))
 	}
-	h.grpc = grpc.NewServer(append(options, grpc.MaxRecvMsgSize(maxRequestBytes))...)
+	h.grpc = NewGRPCServer(append(options, grpc.MaxRecvMsgSize(maxRequestBytes))...)
 	mayReachOut := cfg.Insecure || cfg.Credentials != nil
 	defer func() {
 		if err != nil {

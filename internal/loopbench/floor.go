@@ -12,7 +12,6 @@ import (
 
 	"github.com/nats-io/nats.go"
 	"golang.org/x/sync/errgroup"
-	"google.golang.org/grpc"
 	"google.golang.org/protobuf/proto"
 
 	"github.com/ambula-rehab/ambula/internal/clock"
@@ -36,7 +35,7 @@ func measureFloor(ctx context.Context, s Settings, h *host.Host, r *Result) erro
 	if err != nil {
 		return err
 	}
-	server, end := grpc.NewServer(), &sink{}
+	server, end := host.NewGRPCServer(), &sink{}
 	pb.RegisterStimulatorServiceServer(server, end)
 	go func() { _ = server.Serve(listener) }() // it returns only when it is stopped
 	defer server.Stop()
