@@ -20,10 +20,12 @@ import (
 
 // The limits of a Shape.
 const (
-	MinSide, MaxSide   = 24, 384
-	MinWidth, MaxWidth = tileColumns, 64
-	MaxInputs          = 32
-	MaxClasses         = 32
+	MinSide    = 24
+	MaxSide    = 384
+	MinWidth   = tileColumns
+	MaxWidth   = 64
+	MaxInputs  = 32
+	MaxClasses = 32
 )
 
 const (
