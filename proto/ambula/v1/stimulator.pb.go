@@ -1402,7 +1402,10 @@ type Command struct {
 	// did. It serves the latency metric alone.
 	FrameArrivedNs int64 `protobuf:"varint,7,opt,name=frame_arrived_ns,json=frameArrivedNs,proto3" json:"frame_arrived_ns,omitempty"`
 	// A W3C traceparent, if a gait event of a traced stride caused it.
-	TraceParent   string `protobuf:"bytes,8,opt,name=trace_parent,json=traceParent,proto3" json:"trace_parent,omitempty"`
+	TraceParent string `protobuf:"bytes,8,opt,name=trace_parent,json=traceParent,proto3" json:"trace_parent,omitempty"`
+	// Asks for no answer unless it is refused. Some command in each second should
+	// be answered, to keep issued_ns true.
+	Quiet         bool `protobuf:"varint,9,opt,name=quiet,proto3" json:"quiet,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -1491,6 +1494,13 @@ func (x *Command) GetTraceParent() string {
 		return x.TraceParent
 	}
 	return ""
+}
+
+func (x *Command) GetQuiet() bool {
+	if x != nil {
+		return x.Quiet
+	}
+	return false
 }
 
 // The gateway's answer to a request on the control stream.
@@ -1957,7 +1967,7 @@ const file_ambula_v1_stimulator_proto_rawDesc = "" +
 	"\tdevice_id\x18\x01 \x01(\tR\bdeviceId\x12\x1d\n" +
 	"\n" +
 	"session_id\x18\x02 \x01(\tR\tsessionId\x12\x14\n" +
-	"\x05epoch\x18\x03 \x01(\x04R\x05epoch\"\x9d\x02\n" +
+	"\x05epoch\x18\x03 \x01(\x04R\x05epoch\"\xb3\x02\n" +
 	"\aCommand\x12\x1a\n" +
 	"\bsequence\x18\x01 \x01(\x04R\bsequence\x12\x1b\n" +
 	"\tissued_ns\x18\x02 \x01(\x03R\bissuedNs\x12\x16\n" +
@@ -1966,7 +1976,8 @@ const file_ambula_v1_stimulator_proto_rawDesc = "" +
 	"\x06origin\x18\x05 \x01(\x0e2\x11.ambula.v1.OriginR\x06origin\x12$\n" +
 	"\x0esensor_time_ns\x18\x06 \x01(\x03R\fsensorTimeNs\x12(\n" +
 	"\x10frame_arrived_ns\x18\a \x01(\x03R\x0eframeArrivedNs\x12!\n" +
-	"\ftrace_parent\x18\b \x01(\tR\vtraceParent\"b\n" +
+	"\ftrace_parent\x18\b \x01(\tR\vtraceParent\x12\x14\n" +
+	"\x05quiet\x18\t \x01(\bR\x05quiet\"b\n" +
 	"\x0fControlResponse\x12\x1a\n" +
 	"\bsequence\x18\x01 \x01(\x04R\bsequence\x12\x19\n" +
 	"\bclock_ns\x18\x02 \x01(\x03R\aclockNs\x12\x18\n" +

@@ -56,8 +56,8 @@ type StimulatorServiceClient interface {
 	// Ends a pause. Each muscle works again from the start of its next burst.
 	Resume(ctx context.Context, in *ResumeRequest, opts ...grpc.CallOption) (*ResumeResponse, error)
 	// Takes levels from the session's one controller. The first request attaches,
-	// the rest are commands, and each is answered. When the stream ends or falls
-	// silent, the device is latched.
+	// the rest are commands, and each is answered unless it is quiet. When the
+	// stream ends or falls silent, the device is latched.
 	Control(ctx context.Context, opts ...grpc.CallOption) (grpc.BidiStreamingClient[ControlRequest, ControlResponse], error)
 	// Ends output in the ordinary way, and waits a few seconds for the journal to be stored.
 	Disarm(ctx context.Context, in *DisarmRequest, opts ...grpc.CallOption) (*DisarmResponse, error)
@@ -201,8 +201,8 @@ type StimulatorServiceServer interface {
 	// Ends a pause. Each muscle works again from the start of its next burst.
 	Resume(context.Context, *ResumeRequest) (*ResumeResponse, error)
 	// Takes levels from the session's one controller. The first request attaches,
-	// the rest are commands, and each is answered. When the stream ends or falls
-	// silent, the device is latched.
+	// the rest are commands, and each is answered unless it is quiet. When the
+	// stream ends or falls silent, the device is latched.
 	Control(grpc.BidiStreamingServer[ControlRequest, ControlResponse]) error
 	// Ends output in the ordinary way, and waits a few seconds for the journal to be stored.
 	Disarm(context.Context, *DisarmRequest) (*DisarmResponse, error)

@@ -37,6 +37,7 @@ type feed struct {
 	info    *pb.SourceInfo
 	track   *record.Track
 	stop    context.CancelFunc
+	live    pb.LiveFrame
 	buffer  []byte
 	// tracer is nil while traces are off. The first frame to arrive from traceAt on is sampled.
 	tracer  trace.Tracer
@@ -119,13 +120,14 @@ func tellTime(request *nats.Msg) {
 
 // Frame publishes first: the recording can wait, and the loop cannot.
 func (f *feed) Frame(frame gait.Frame, arrived time.Duration) {
-	live := pb.LiveFrame{Frame: wire.Frame(frame), Sequence: f.sent.Add(1), ArrivedNs: int64(arrived), Origin: f.info.GetOrigin()}
+	live := &f.live
+	*live = pb.LiveFrame{Frame: wire.Frame(frame), Sequence: f.sent.Add(1), ArrivedNs: int64(arrived), Origin: f.info.GetOrigin()}
 	var span trace.Span
 	if f.tracer != nil && arrived >= f.traceAt {
 		span, live.TraceParent = f.sampleFrame(arrived)
 	}
 	var err error
-	if f.buffer, err = (proto.MarshalOptions{}).MarshalAppend(f.buffer[:0], &live); err == nil {
+	if f.buffer, err = (proto.MarshalOptions{}).MarshalAppend(f.buffer[:0], live); err == nil {
 		err = f.server.host.Live.Publish(f.subject, f.buffer)
 	}
 	if err != nil {

@@ -18,6 +18,8 @@ const (
 	// answerWithin ends a stream to a frozen gateway long before its window
 	// could fill and block the walk's goroutine.
 	answerWithin = time.Second
+	// An answer serves only to show the gateway's clock, and that it is alive.
+	askAnswerEvery = answerWithin / 5
 )
 
 // link keeps a control stream to the gateway whenever the device is armed for the session.
@@ -34,6 +36,7 @@ type link struct {
 type attachment struct {
 	stream   pb.StimulatorService_ControlClient
 	sequence uint64
+	askedAt  time.Duration
 
 	mu    sync.Mutex // guards ahead
 	ahead clock.Floor
@@ -91,5 +94,8 @@ func (a *attachment) send(now time.Duration, command *pb.Command) error {
 	a.mu.Unlock()
 	a.sequence++
 	command.Sequence, command.IssuedNs = a.sequence, int64(now+ahead)
+	if command.Quiet = now-a.askedAt < askAnswerEvery; !command.Quiet {
+		a.askedAt = now
+	}
 	return a.stream.Send(&pb.ControlRequest{Kind: &pb.ControlRequest_Command{Command: command}})
 }

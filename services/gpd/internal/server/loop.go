@@ -30,6 +30,7 @@ const (
 // loop is the path from a frame to a command. Only the walk's goroutine uses it.
 type loop struct {
 	*walk
+	decoder    decoder
 	timer      *time.Timer
 	attachment *attachment
 	wish       follow.Wish
@@ -63,10 +64,8 @@ func (w *walk) follow(ctx context.Context) {
 }
 
 func (l *loop) take(ctx context.Context, msg *nats.Msg) {
-	var live pb.LiveFrame
-	err := proto.Unmarshal(msg.Data, &live)
-	frame, ok := wire.ToFrame(live.GetFrame())
-	if err != nil || !ok {
+	live, frame, ok := l.decoder.decode(msg.Data)
+	if !ok {
 		l.metrics.unreadable.Add(1)
 		return
 	}

@@ -38,10 +38,12 @@ func (s *Server) Control(stream pb.StimulatorService_ControlServer) error {
 	defer st.detach(link)
 
 	response := &pb.ControlResponse{}
-	for {
-		response.ClockNs = int64(clock.Now())
-		if err := stream.Send(response); err != nil {
-			return err
+	for isQuiet := false; ; {
+		if !isQuiet {
+			response.ClockNs = int64(clock.Now())
+			if err := stream.Send(response); err != nil {
+				return err
+			}
 		}
 		request, err := stream.Recv()
 		if err != nil {
@@ -54,6 +56,7 @@ func (s *Server) Control(stream pb.StimulatorService_ControlServer) error {
 			st.metrics.refused(err).Add(1)
 			response.Refusal = err.Error()
 		}
+		isQuiet = request.GetCommand().GetQuiet() && response.GetRefusal() == ""
 	}
 }
 
