@@ -26,7 +26,7 @@ var Analysis = &analysis.Descriptor{
 	Inputs:  []analysis.Input{{Name: "picture", Kind: analysis.ImageInput, Help: "a mask, or a grey or colour picture"}},
 	Metrics: []analysis.Metric{boxDimension, boxFit, informationDimension, correlationDimension, spectrumWidth, alphaMin, alphaPeak, alphaMax, blanketDimension, blanketFit, surfaceArea},
 	New: func() analysis.Runner {
-		return &options{method: byMoments, subject: eitherSubject, channel: "grey", thickest: 16, alphaStep: 0.1, cut: picture.NewCut()}
+		return &options{method: byMoments, subject: eitherSubject, channel: "grey", minBox: smallestBox, thickest: 16, alphaStep: 0.1, cut: picture.NewCut()}
 	},
 	Example:        example,
 	BytesPerSample: 48,
@@ -52,12 +52,13 @@ const (
 var colours = []string{"red", "green", "blue"}
 
 type options struct {
-	method    method
-	subject   subject
-	channel   string
-	thickest  int
-	alphaStep float64
-	cut       picture.Cut
+	method         method
+	subject        subject
+	channel        string
+	minBox, maxBox int
+	thickest       int
+	alphaStep      float64
+	cut            picture.Cut
 }
 
 func (o *options) Params() []analysis.Param {
@@ -65,6 +66,8 @@ func (o *options) Params() []analysis.Param {
 		analysis.Choice("method", &o.method, "the spectrum from the boxes' moments, or from the paper's level sets", byMoments, byPaper),
 		analysis.Choice("measure", &o.subject, "what fills the boxes; auto is the shape of a mask, and the brightness of any other picture", eitherSubject, shapeSubject, brightnessSubject),
 		analysis.Choice("channel", &o.channel, "what to take of a colour picture", append([]string{"grey"}, colours...)...),
+		analysis.Integer("min-box", &o.minBox, smallestBox, 1024, "px", "leave out the boxes that are smaller"),
+		analysis.Integer("max-box", &o.maxBox, 8, 4096, "px", "leave out the boxes that are larger"),
 		analysis.Integer("blankets", &o.thickest, 3, 100, "", "the number of blankets, each thicker by one grey level and one pixel"),
 		analysis.Number("alpha-step", &o.alphaStep, 0.01, 1, "", "with --method paper: the width of a level set"),
 	}, o.cut.Params()...)
@@ -85,6 +88,11 @@ func (o *options) Run(ctx context.Context, job *analysis.Job, result *analysis.R
 	in, err := o.prepare(path, m, result)
 	if err != nil {
 		return err
+	}
+	all := in.measure.sizes()
+	in.measure.minBox, in.measure.maxBox = o.minBox, o.maxBox
+	if len(in.measure.sizes()) < fewestSizes {
+		return fmt.Errorf("%s: its boxes have sides of %v pixels; let --min-box and --max-box keep at least %d of them", path, all, fewestSizes)
 	}
 	addInput(result, in)
 

@@ -200,8 +200,15 @@ func TestAWhitePictureIsAFilledSquare(t *testing.T) {
 	analysistest.Near(t, outcome, "blanket_dimension", 2, 1e-9)
 }
 
+func TestBoxesCanStartAboveTheWidthOfAStroke(t *testing.T) {
+	coarse := picturetest.Save(t, picturetest.Shape(512, func(x, y int) bool { return (x/8)&(y/8) == 0 }))
+	analysistest.Near(t, analysistest.Run(t, Analysis, coarse, "--max-box=8"), "box_dimension", 2, 1e-9)
+	analysistest.Near(t, analysistest.Run(t, Analysis, coarse, "--min-box=8"), "box_dimension", math.Log2(3), 1e-9)
+}
+
 func TestRefusals(t *testing.T) {
 	grey := picturetest.Save(t, cascade(exampleShares))
+	analysistest.Refusal(t, Analysis, []string{grey, "--min-box=16"}, grey, "[2 4 8 16 32]")
 	analysistest.Refusal(t, Analysis, []string{grey, "--measure=shape"}, grey, "--threshold")
 	analysistest.Refusal(t, Analysis, []string{grey, "--channel=red"}, grey, "no colours")
 	analysistest.Refusal(t, Analysis, []string{grey, "--measure=brightness", "--threshold=9"}, grey, "--measure")

@@ -11,8 +11,9 @@ const (
 	smallestBox = 2
 	// fewestBoxes is the least number of boxes along the measure's side.
 	fewestBoxes = 8
-	// minSide leaves three sizes of box to fit a line to.
-	minSide = 4 * smallestBox * fewestBoxes
+	// fewestSizes are needed to fit a line, and minSide leaves as many.
+	fewestSizes = 3
+	minSide     = 4 * smallestBox * fewestBoxes
 	// maxOrder is the highest moment. The orders are a half apart.
 	maxOrder = 5
 )
@@ -23,6 +24,8 @@ type measure struct {
 	mass          []float32
 	// isShape says that the measure ends at its edges. Brightness goes on beyond the picture.
 	isShape bool
+	// minBox and maxBox, unless zero, narrow the sizes of box.
+	minBox, maxBox int
 }
 
 // sizes are the sides of the boxes, in pixels.
@@ -32,7 +35,9 @@ func (m measure) sizes() (sizes []int) {
 		side = max(m.width, m.height)
 	}
 	for size := smallestBox; size*fewestBoxes <= side; size *= 2 {
-		sizes = append(sizes, size)
+		if size >= m.minBox && (size <= m.maxBox || m.maxBox == 0) {
+			sizes = append(sizes, size)
+		}
 	}
 	return sizes
 }
@@ -81,15 +86,17 @@ func (m measure) moments() (moments []moment, logSizes []float64) {
 	}
 	moments = make([]moment, 2*(maxOrder-lowest)+1)
 	meanLogs := make([][]float64, len(moments))
-	boxes := halve(m.mass, m.width)
+	boxes, reached := halve(m.mass, m.width), 2
 	for _, size := range m.sizes() {
+		for ; reached < size; reached *= 2 {
+			boxes = halve(boxes, boxesAlong(m.width, reached))
+		}
 		sums, logs := m.powerSums(boxes, size, lowest, len(moments))
 		for k := range moments {
 			moments[k].logSums = append(moments[k].logSums, math.Log(sums[k]))
 			meanLogs[k] = append(meanLogs[k], logs[k]/sums[k])
 		}
 		logSizes = append(logSizes, m.logSize(size))
-		boxes = halve(boxes, boxesAlong(m.width, size))
 	}
 	for k := range moments {
 		at := &moments[k]

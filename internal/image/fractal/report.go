@@ -27,6 +27,9 @@ var (
 // poorFit is the R² below which the boxes follow no power law.
 const poorFit = 0.98
 
+// maxRise is how far the misplaced boxes of a true fractal may lift its highest dimension above D₀.
+const maxRise = 0.1
+
 func dotted(s plot.Series) []plot.Layer { return []plot.Layer{plot.Path{Series: s}, plot.Points(s)} }
 
 func addInput(result *analysis.Result, in input) {
@@ -53,6 +56,9 @@ func addMoments(result *analysis.Result, m measure, moments []moment, logSizes [
 	result.Add(correlationDimension, order(moments, 2).dimension)
 	if worst := slices.MinFunc(moments, func(a, b moment) int { return cmp.Compare(a.r2, b.r2) }); worst.r2 < poorFit {
 		result.Warnf("the boxes follow a power law poorly at order %v (R² %.2f), so the dimensions depend on the sizes of box; see the table of moments", worst.q, worst.r2)
+	}
+	if order(moments, maxOrder).dimension > order(moments, 0).dimension+maxRise {
+		result.Warn("the dimensions rise with their order, which a fractal's cannot, so the spectrum is not to be trusted; if the shape has thick strokes, set --min-box to their width")
 	}
 	table := result.Table("moments", "Each order of moment",
 		analysis.Column{Name: "q", Label: "Order q"}, analysis.Column{Name: "dimension", Label: "Generalised dimension"},

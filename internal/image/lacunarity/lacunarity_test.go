@@ -98,6 +98,8 @@ func TestRefusals(t *testing.T) {
 	ramp := picturetest.Save(t, picturetest.Grey(64, func(x, _ int) float64 { return float64(4 * x) }))
 	blank := picturetest.Save(t, picturetest.Shape(64, func(_, _ int) bool { return false }))
 	analysistest.Refusal(t, Analysis, []string{ramp}, ramp, "--threshold")
+	lit := picturetest.Save(t, picturetest.Grey(64, func(x, y int) float64 { return float64(min(x/16, 1) * (192 + y)) }))
+	analysistest.Refusal(t, Analysis, []string{lit}, lit, "two tones")
 	analysistest.Refusal(t, Analysis, []string{blank}, blank, "two tones")
 	analysistest.Refusal(t, Analysis, []string{ramp, "--threshold=300"}, ramp, "one side")
 	analysistest.Refusal(t, Analysis, []string{ramp, "--max-box=65"}, ramp, "at least 65")

@@ -19,9 +19,13 @@ const (
 	dark  tone = "dark"
 )
 
-// maxMidtones is how many pixels of a mask may be neither dark nor light, for each of the
-// rarer tone. Smooth edges and JPEG leave some; a photograph has more.
-const maxMidtones = 0.5
+// Smooth edges and JPEG leave a mask some pixels between its tones. A photograph has more.
+const (
+	// maxMidtones bounds those in the middle half of the range, for each pixel of the rarer tone.
+	maxMidtones = 0.5
+	// maxTinted bounds those in the middle three quarters, as a share of all pixels.
+	maxTinted = 0.2
+)
 
 // paperShare is how much of a mask is light when that is the paper, and the shape is drawn on it.
 const paperShare = 0.8
@@ -59,7 +63,7 @@ func (c *Cut) Shape(m *volume.Image) (shape Shape, ok bool) {
 		level, margin = low/2+high/2, high/4-low/4
 	}
 	shape = Shape{Mask: volume.NewMask(m.Grid), tone: c.tone}
-	var above, midtones int
+	var above, midtones, tinted int
 	for i, v := range values {
 		if v > level {
 			shape.Labels[i] = 1
@@ -67,6 +71,9 @@ func (c *Cut) Shape(m *volume.Image) (shape Shape, ok bool) {
 		}
 		if v > level-margin && v < level+margin {
 			midtones++
+		}
+		if v > level-1.5*margin && v < level+1.5*margin {
+			tinted++
 		}
 	}
 	below := len(values) - above
@@ -87,7 +94,8 @@ func (c *Cut) Shape(m *volume.Image) (shape Shape, ok bool) {
 			shape.Labels[i] ^= 1
 		}
 	}
-	return shape, c.HasThreshold() || above > 0 && float64(midtones) <= maxMidtones*float64(min(above, below))
+	isMask := above > 0 && float64(midtones) <= maxMidtones*float64(min(above, below)) && float64(tinted) <= maxTinted*float64(len(values))
+	return shape, isMask || c.HasThreshold()
 }
 
 // brightest takes each pixel's brightest channel, so that red arteries and blue veins both count.

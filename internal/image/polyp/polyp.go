@@ -90,6 +90,9 @@ func (o *options) Run(ctx context.Context, job *analysis.Job, result *analysis.R
 	if err != nil {
 		return fmt.Errorf("%s: %w", path, err)
 	}
+	if low, high := picture.Extremes(m.Grey()); low == high {
+		return fmt.Errorf("%s: it is blank; check that the frame was saved whole", path)
+	}
 	if !m.IsColour {
 		result.Warnf("%s: it has no colour, which helps to find the outline; give the frame in colour if you have it", path)
 	}

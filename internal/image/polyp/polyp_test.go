@@ -64,7 +64,7 @@ func TestResolutionAndLayoutDoNotMatter(t *testing.T) {
 }
 
 func TestEdgePointsDecideWhereTheFrameDoesNot(t *testing.T) {
-	flat := picturetest.Grey(200, func(_, _ int) float64 { return 150 })
+	flat := picturetest.Grey(200, func(x, _ int) float64 { return 150 + float64(x/199) })
 	path := picturetest.Save(t, flat)
 	if !warns(analysistest.Run(t, Analysis, path, "--point=100,100"), "in doubt") {
 		t.Error("an outline of nothing is not in doubt")
@@ -94,6 +94,8 @@ func TestThePapersMethodFindsALightDisc(t *testing.T) {
 func TestRefusals(t *testing.T) {
 	m, _ := simulate(0.5)
 	path := picturetest.Save(t, m)
+	blank := picturetest.Save(t, picturetest.Grey(64, func(_, _ int) float64 { return 0 }))
+	analysistest.Refusal(t, Analysis, []string{blank, "--point=9,9"}, blank, "blank")
 	for args, words := range map[string]string{
 		"--point=160,5": "159,119", "--point=80,60,1": "outside", "--point=2,2": "dark border",
 		"--point=80,60 --edge=left": "--edge", "--point=80,60 --edge=1,500": "--edge is outside",
