@@ -110,7 +110,7 @@ func (s *smear) segmentByStain() (whole, nucleus *volume.Mask) {
 	pixel := max(float64(min(s.Size[0], s.Size[1]))/paperSide, 1)
 	d := s.density
 	bluish := filter.Gaussian(s.Grid, s.each(func(i int) float32 { return d[green][i] - d[blue][i] }), 1.5*pixel)
-	violet := filter.Gaussian(s.Grid, s.each(func(i int) float32 { return d[green][i] - (d[red][i]+d[blue][i])/2 }), 1.5*pixel)
+	violet := filter.Gaussian(s.Grid, s.each(func(i int) float32 { return d[green][i] - (d[red][i]+d[blue][i])/2 }), 2.5*pixel)
 	nuclei := morph.Where(s.Grid, func(i int) bool { return violet[i] > minViolet && bluish[i] > minViolet })
 
 	// Red cells are mauve in some stains, so those far from any nucleus set the bar.
@@ -121,11 +121,15 @@ func (s *smear) segmentByStain() (whole, nucleus *volume.Mask) {
 	whole = middleCell(morph.FillHoles(stained))
 
 	core := region.Sort(region.Values(whole, violet)).Quantile(0.85)
-	nucleus = morph.Where(s.Grid, func(i int) bool { return whole.Labels[i] != 0 && violet[i] > 0.6*core })
-	parts := morph.Split(nucleus)
-	total := morph.Count(nucleus)
-	// A granulocyte's lobes may lie apart.
-	return whole, parts.Keep(func(k int) bool { return parts.List[k].Voxels > total/20 })
+	nucleus = morph.Where(s.Grid, func(i int) bool { return whole.Labels[i] != 0 && violet[i] > 0.55*core })
+	// A granulocyte's lobes may lie apart, or in a ring. Smaller parts are granules, and smaller holes nucleoli.
+	least := morph.Count(nucleus) / 20
+	return whole, morph.And(whole, morph.Not(larger(morph.Not(larger(nucleus, least)), least)))
+}
+
+func larger(m *volume.Mask, pixels int) *volume.Mask {
+	parts := morph.Split(m)
+	return parts.Keep(func(k int) bool { return parts.List[k].Voxels > pixels })
 }
 
 // middleCell takes the thick part nearest the middle, and cuts it from the cells that it touches.
@@ -151,16 +155,18 @@ func middleCell(stained *volume.Mask) *volume.Mask {
 	return morph.At(morph.Open(share, 0.35*float64(radius)), seed)
 }
 
-// segmentAsPaper takes the darkest grey for the nucleus, and the highest hue for the cell.
+// segmentAsPaper takes the darkest grey for the nucleus, and the most violet hue for the cell.
 func (s *smear) segmentAsPaper() (whole, nucleus *volume.Mask) {
 	darkness, hues := s.grey([3]float32{255, 255, 255}), make([]uint8, s.Len())
 	for i := range hues {
-		darkness[i], hues[i] = 255-darkness[i], hue(s.colours[red][i], s.colours[green][i], s.colours[blue][i])
+		darkness[i], hues[i] = 255-darkness[i], nearViolet(s.colours[red][i], s.colours[green][i], s.colours[blue][i])
 	}
 	return s.brightest(hues), s.brightest(darkness)
 }
 
-func hue(r, g, b float32) uint8 {
+// nearViolet is 255 for a hue of 270°, and 0 for its opposite. Hue itself is a circle,
+// whose highest values are those of red cells.
+func nearViolet(r, g, b float32) uint8 {
 	top, span := max(r, g, b), max(r, g, b)-min(r, g, b)
 	var sixths float64
 	switch {
@@ -172,16 +178,20 @@ func hue(r, g, b float32) uint8 {
 	default:
 		sixths = float64((r-g)/span) + 4
 	}
-	return uint8(sixths / 6 * 255)
+	return uint8(255 - math.Abs(math.Remainder(sixths-4.5, 6))/3*255)
 }
 
-// brightest thresholds twice by Otsu's method, and tidies what is left. The first
-// threshold blackens what lies below it, so that the second counts those pixels at 0.
+// brightest thresholds twice by Otsu's method, and tidies what is left.
 func (s *smear) brightest(levels []uint8) *volume.Mask {
 	histogram := region.Count(levels)
-	first := histogram.Otsu(0)
-	bar := max(histogram.Otsu(first+1), first)
-	m := morph.Where(s.Grid, func(i int) bool { return int(levels[i]) > bar })
+	bar := histogram.Otsu(0)
+	above := func(i int) bool { return int(levels[i]) > bar }
+	m := morph.Where(s.Grid, above)
+	// Where the first threshold has removed the red cells too, a second would halve the cell.
+	if morph.Count(m) > s.Len()/3 {
+		bar = histogram.Otsu(bar + 1)
+		m = morph.Where(s.Grid, above)
+	}
 	return morph.FillHoles(morph.Close(majority(morph.Largest(morph.Open(m, 2)), 7), 2))
 }
 

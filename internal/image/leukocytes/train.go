@@ -11,7 +11,7 @@ import (
 )
 
 // sameSurroundings is the correlation above which two pictures are of one cell.
-const sameSurroundings = 0.7
+const sameSurroundings = 0.8
 
 var glassMetric = analysis.Metric{Name: "background_only_accuracy_percent", Label: "By the background's colour alone", Unit: "%", Help: "the baseline: five nearest neighbours on the same folds, told only the colour of the bare glass", IsHeadline: true}
 
