@@ -47,6 +47,7 @@ func (w *walk) follow(ctx context.Context) {
 		select {
 		case msg := <-w.frames:
 			l.take(ctx, msg)
+			l.takeQueued(ctx) // the other foot's frame is mostly there, and a select is dear
 		case <-l.timer.C:
 			now := clock.Now()
 			if now-l.heardAt > abandonAfter {
@@ -55,11 +56,15 @@ func (w *walk) follow(ctx context.Context) {
 			}
 			l.command(now, 0, "")
 		case <-ctx.Done():
-			for range len(w.frames) {
-				l.take(ctx, <-w.frames)
-			}
+			l.takeQueued(ctx)
 			return
 		}
+	}
+}
+
+func (l *loop) takeQueued(ctx context.Context) {
+	for range len(l.frames) {
+		l.take(ctx, <-l.frames)
 	}
 }
 
