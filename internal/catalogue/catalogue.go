@@ -11,6 +11,7 @@ import (
 	"github.com/ambula-rehab/ambula/internal/image/fractal"
 	"github.com/ambula-rehab/ambula/internal/image/lacunarity"
 	"github.com/ambula-rehab/ambula/internal/image/polyp"
+	imageslices "github.com/ambula-rehab/ambula/internal/image/slices"
 	"github.com/ambula-rehab/ambula/internal/score/cyclogram"
 	"github.com/ambula-rehab/ambula/internal/score/emgmap"
 	"github.com/ambula-rehab/ambula/internal/score/gait"
@@ -23,6 +24,7 @@ import (
 
 var all = []*analysis.Descriptor{
 	gait.Analysis,
+	imageslices.Analysis,
 	polyp.Analysis,
 	fractal.Analysis,
 	braintumour.Training,
