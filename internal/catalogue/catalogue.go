@@ -8,8 +8,10 @@ import (
 
 	"github.com/ambula-rehab/ambula/internal/analysis"
 	"github.com/ambula-rehab/ambula/internal/image/braintumour"
+	"github.com/ambula-rehab/ambula/internal/image/compare"
 	"github.com/ambula-rehab/ambula/internal/image/fractal"
 	"github.com/ambula-rehab/ambula/internal/image/lacunarity"
+	"github.com/ambula-rehab/ambula/internal/image/organ"
 	"github.com/ambula-rehab/ambula/internal/image/polyp"
 	imageslices "github.com/ambula-rehab/ambula/internal/image/slices"
 	"github.com/ambula-rehab/ambula/internal/score/cyclogram"
@@ -24,6 +26,8 @@ import (
 
 var all = []*analysis.Descriptor{
 	gait.Analysis,
+	organ.Analysis,
+	compare.Analysis,
 	imageslices.Analysis,
 	polyp.Analysis,
 	fractal.Analysis,

@@ -9,6 +9,15 @@ type Mesh struct {
 	Triangles [][3]int32
 }
 
+// Add makes another surface a part of this one.
+func (m *Mesh) Add(other *Mesh) {
+	first := int32(len(m.Vertices))
+	m.Vertices = append(m.Vertices, other.Vertices...)
+	for _, t := range other.Triangles {
+		m.Triangles = append(m.Triangles, [3]int32{first + t[0], first + t[1], first + t[2]})
+	}
+}
+
 // normal points outwards, and is as long as twice the triangle's area.
 func (m *Mesh) normal(t [3]int32) volume.Vector {
 	return m.Vertices[t[1]].Minus(m.Vertices[t[0]]).Cross(m.Vertices[t[2]].Minus(m.Vertices[t[0]]))
