@@ -83,6 +83,7 @@ type Result struct {
 	WalkerMB         float64  `json:"memory_per_walker_mb"`
 	WalkerResidentMB float64  `json:"resident_per_walker_mb"`
 	Memory           []Memory `json:"memory"`
+	RecordedMB       float64  `json:"recorded_mb"`
 	ImagingJobs      *int     `json:"imaging_jobs,omitempty"`
 }
 

@@ -56,7 +56,7 @@ func (c *crowd) tally(ctx context.Context, js jetstream.JetStream, r *Result) er
 		r.FramesStale += w.last.Walk.GetFramesStale()
 		latencies = append(latencies, own.latencies)
 	}
-	r.Loop = summarise(latencies)
+	r.Loop, r.RecordedMB = summarise(latencies), round(r.RecordedMB)
 	return nil
 }
 
@@ -65,6 +65,7 @@ func (own *recorded) add(chunk *pb.Chunk, r *Result) {
 	for _, micros := range chunk.GetLatenciesUs() {
 		own.latencies = append(own.latencies, time.Duration(micros)*time.Microsecond)
 	}
+	r.RecordedMB += float64(proto.Size(chunk)) / megabyte
 	r.Pulses += len(chunk.GetPulses())
 	for _, event := range chunk.GetDeviceEvents() {
 		if event.GetKind() == pb.DeviceEventKind_DEVICE_EVENT_KIND_FAULT {
