@@ -45,6 +45,7 @@ type Recorder struct {
 	lost, stored, retried telemetry.Counter
 	// isFull is set while the latest chunk was refused for want of room.
 	isFull atomic.Bool
+	tracks atomic.Int64 // those that are open
 
 	shipping     context.Context
 	stopShipping context.CancelFunc

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math/rand/v2"
 	"path/filepath"
 	"sync"
 	"time"
@@ -13,8 +14,11 @@ import (
 )
 
 const (
-	// spoolEvery bounds what a killed process loses.
-	spoolEvery = 250 * time.Millisecond
+	// spoolEvery bounds what a killed process loses. Each chunk costs a sync here and one
+	// in the broker, so a recorder with many tracks gives each a turn, up to spoolAtLatest.
+	spoolEvery    = 250 * time.Millisecond
+	turnOfTrack   = 10 * time.Millisecond
+	spoolAtLatest = 2 * time.Second
 	// chunkBytes keeps a chunk well under NATS's 1 MB message.
 	chunkBytes = 256 << 10
 	// maxWaiting bounds memory while the disk is slow or full.
@@ -108,6 +112,8 @@ func (t *Track) keepSpooling() {
 	defer close(t.spooled)
 	defer t.spool.finish()
 	t.spool.syncName()
+	t.recorder.tracks.Add(1)
+	defer t.recorder.tracks.Add(-1)
 	ticker := time.NewTicker(spoolEvery)
 	defer ticker.Stop()
 	isFailing := false
@@ -116,6 +122,7 @@ func (t *Track) keepSpooling() {
 		case <-ticker.C:
 		case <-t.closing:
 		}
+		ticker.Reset(spoolInterval(t.recorder.tracks.Load()))
 		var err error
 		isLast, err = t.flush()
 		if err != nil && !isFailing {
@@ -125,6 +132,12 @@ func (t *Track) keepSpooling() {
 			t.spoolErr = fmt.Errorf("the end of the recording is lost: %w", err)
 		}
 	}
+}
+
+// spoolInterval is cut by chance once it is long, so that tracks that began together do not sync together.
+func spoolInterval(tracks int64) time.Duration {
+	longest := min(time.Duration(tracks)*turnOfTrack, spoolAtLatest)
+	return max(spoolEvery, longest-rand.N(longest/2))
 }
 
 // flush spools the waiting chunks, and keeps them for the next try if it cannot.
