@@ -10,7 +10,9 @@ import (
 	"github.com/ambula-rehab/ambula/internal/image/braintumour"
 	"github.com/ambula-rehab/ambula/internal/image/compare"
 	"github.com/ambula-rehab/ambula/internal/image/fractal"
+	"github.com/ambula-rehab/ambula/internal/image/headct"
 	"github.com/ambula-rehab/ambula/internal/image/lacunarity"
+	"github.com/ambula-rehab/ambula/internal/image/leukocytes"
 	"github.com/ambula-rehab/ambula/internal/image/organ"
 	"github.com/ambula-rehab/ambula/internal/image/polyp"
 	imageslices "github.com/ambula-rehab/ambula/internal/image/slices"
@@ -26,6 +28,10 @@ import (
 
 var all = []*analysis.Descriptor{
 	gait.Analysis,
+	leukocytes.Analysis,
+	leukocytes.Training,
+	headct.Analysis,
+	headct.Training,
 	organ.Analysis,
 	compare.Analysis,
 	imageslices.Analysis,

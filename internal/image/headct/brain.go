@@ -56,10 +56,24 @@ func findBrain(s slice) (*brain, error) {
 	for i, label := range b.mask.Labels {
 		b.excess[i] = float32(label) * (values[i] - median) / spread
 	}
-	parts := morph.Split(morph.Touching(morph.Open(b.above(edgeSpreads), 1.5), b.above(peakSpreads)))
-	b.dense = parts.Keep(func(k int) bool { return parts.List[k].Voxels >= minDense })
-	b.dense = morph.And(b.mask, morph.FillHoles(b.dense))
+	b.dense = b.findDense()
 	return b, nil
+}
+
+func (b *brain) findDense() *volume.Mask {
+	parts := morph.Split(morph.Touching(morph.Open(b.above(edgeSpreads), 1.5), b.above(peakSpreads)))
+	// Blur widens a bright region's foot, but leaves it as wide as it was at half its height.
+	heights := make([]float32, len(parts.List))
+	for i, k := range parts.Of {
+		if k >= 0 {
+			heights[k] += b.excess[i] / float32(parts.List[k].Voxels)
+		}
+	}
+	dense := morph.Where(square, func(i int) bool {
+		k := parts.Of[i]
+		return k >= 0 && parts.List[k].Voxels >= minDense && b.excess[i] > heights[k]/2
+	})
+	return morph.And(b.mask, morph.FillHoles(dense))
 }
 
 func (b *brain) above(spreads float32) *volume.Mask {

@@ -17,12 +17,13 @@ const exampleSlices = 8
 type phantom struct {
 	// folds shape its grey matter.
 	folds                       [2]float64
+	ventricleY                  float64
 	bleedX, bleedY, bleedRadius float64
 }
 
 func simulate(seed int, hasBleed bool) phantom {
 	random := learn.Random(1, seed)
-	p := phantom{folds: [2]float64{12 + 20*random.Float64(), 12 + 20*random.Float64()}}
+	p := phantom{folds: [2]float64{14 + 4*float64(seed), 42 - 4*float64(seed)}, ventricleY: 0.3*float64(seed%3) - 0.3}
 	if hasBleed {
 		p.bleedX, p.bleedY, p.bleedRadius = math.Copysign(0.38, random.Float64()-0.5), 0.6*random.Float64()-0.3, 0.14+0.06*random.Float64()
 	}
@@ -37,7 +38,7 @@ func (p phantom) hounsfield(x, y float64) float64 {
 		return 1000
 	case math.Hypot(x-p.bleedX, y-p.bleedY) < p.bleedRadius:
 		return 70
-	case math.Hypot((math.Abs(x)-0.08)/0.04, y/0.15) < 1:
+	case math.Hypot((math.Abs(x)-0.08)/0.04, (y-p.ventricleY)/0.15) < 1:
 		return 8
 	}
 	return 33 + 7*math.Sin(p.folds[0]*x)*math.Sin(p.folds[1]*y)

@@ -210,6 +210,14 @@ func majority(m *volume.Mask, reach int) *volume.Mask {
 	})
 }
 
+// isStained tells a nucleus from a red cell, which is the darkest thing where there is none.
+func (c cell) isStained() bool {
+	median := func(colour int) float32 {
+		return region.Sort(region.Values(c.nucleus, c.density[colour])).Quantile(0.5)
+	}
+	return median(green)-median(blue) > minViolet/2
+}
+
 func (m method) segment(picture *volume.Image) (cell, error) {
 	s, err := smearOf(picture)
 	if err != nil {
@@ -221,7 +229,7 @@ func (m method) segment(picture *volume.Image) (cell, error) {
 	} else {
 		c.whole, c.nucleus = s.segmentByStain()
 	}
-	if min(morph.Count(c.whole), morph.Count(c.nucleus)) < minPixels {
+	if min(morph.Count(c.whole), morph.Count(c.nucleus)) < minPixels || !c.isStained() {
 		return cell{}, errNoCell
 	}
 	return c, nil
