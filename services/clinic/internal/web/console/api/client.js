@@ -31,7 +31,7 @@ export async function request(path, init) {
 
 /** @typedef {RequestInit & {withinMs?: number}} Options */
 
-/** @param {string} method @param {string} path @param {object} [body] @param {Options} [options] */
+/** @param {string} method @param {string} path @param {object} [body] @param {Options} options */
 async function call(method, path, body, { withinMs = 30_000, ...init } = {}) {
   const response = await request(path, { method, body: body && JSON.stringify(body), signal: AbortSignal.timeout(withinMs), ...init });
   return response.json();

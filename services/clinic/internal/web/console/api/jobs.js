@@ -14,7 +14,10 @@ export async function upload(files, owner, signal) {
   return (await response.json()).upload.upload_id;
 }
 
-/** Erases what only a page needed. What is left over can be erased under Analyses. @param {string} path */
+/**
+ * Erases what only a page needed. What is left over can be erased under Analyses.
+ * @param {string} path
+ */
 export const discard = (path) => remove(path, { keepalive: true }).catch(() => {});
 
 /** @param {JobSpec} spec @param {string} owner @returns {Promise<Job>} */
@@ -37,5 +40,8 @@ export async function follow(job, signal, show) {
   return job;
 }
 
-/** A result's file, under /v1. @param {Job} job @param {string} name */
+/**
+ * A result's file, under /v1.
+ * @param {Job} job @param {string} name
+ */
 export const filePath = (job, name) => `/jobs/${job.job_id}/files/${encodeURIComponent(name)}`;

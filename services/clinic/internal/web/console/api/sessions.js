@@ -4,7 +4,10 @@ import { whileArming } from "../shell/stations.js";
 import { get, post } from "./client.js";
 import { onAbort } from "./time.js";
 
-/** A patient has one session at a time, so the next waits for the last to end. @type {Promise<unknown>} */
+/**
+ * A patient has one session at a time, so the next waits for the last to end.
+ * @type {Promise<unknown>}
+ */
 let ending = Promise.resolve();
 
 /** @typedef {{kind: SessionKind, equipment: Equipment, mode?: Mode, draft?: Prescription, prescription_version?: number}} Start */
@@ -48,5 +51,8 @@ export async function latestVersion(patientId) {
   return (await get(`/patients/${patientId}/prescriptions`, { page_size: 1 })).prescriptions[0];
 }
 
-/** The leg that a session's figures are of. @param {Session} session */
+/**
+ * The leg that a session's figures are of.
+ * @param {Session} session
+ */
 export const treatedSide = ({ prescription }) => prescription.channels[0]?.side ?? prescription.detection?.legs[0]?.side;

@@ -14,7 +14,10 @@ export async function repeat(everyMs, until, act) {
   }
 }
 
-/** Runs now if the signal has fired, and else when it does. @param {AbortSignal} signal @param {() => unknown} act */
+/**
+ * Runs now if the signal has fired, and else when it does.
+ * @param {AbortSignal} signal @param {() => unknown} act
+ */
 export function onAbort(signal, act) {
   if (signal.aborted) act();
   else signal.addEventListener("abort", act);

@@ -37,7 +37,7 @@ class Drawing {
     return Math.max(left, this.width - ((this.now - seconds) / shownSeconds) * (this.width - left));
   }
 
-  /** @param {string} text @param {number} x @param {number} y @param {{colour?: string, align?: CanvasTextAlign, isBold?: boolean}} [look] */
+  /** @param {string} text @param {number} x @param {number} y @param {{colour?: string, align?: CanvasTextAlign, isBold?: boolean}} look */
   text(text, x, y, { colour = faint, align = "left", isBold = false } = {}) {
     Object.assign(this.pen, { fillStyle: colour, textAlign: align, textBaseline: "middle", font: `${isBold ? 600 : 400} 13px Helvetica, Arial, sans-serif` });
     this.pen.fillText(text, x, y);
@@ -90,7 +90,10 @@ class Drawing {
     });
   }
 
-  /** A pulse's height is its share of the pain threshold. @param {Channel} channel @param {Watched["pulses"]} pulses @param {Lane} lane */
+  /**
+   * A pulse's height is its share of the pain threshold.
+   * @param {Channel} channel @param {Watched["pulses"]} pulses @param {Lane} lane
+   */
   pulses(channel, pulses, lane) {
     const bottom = lane.top + lane.height;
     this.text(spelled(channel.muscle), 0, bottom - lane.height / 2, { colour: ink });

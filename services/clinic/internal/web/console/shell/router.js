@@ -12,7 +12,10 @@ import { showPlace } from "./frame.js";
 
 let visit = new AbortController();
 
-/** Shows the present page anew. @type {() => Promise<void>} */
+/**
+ * Shows the present page anew.
+ * @type {() => Promise<void>}
+ */
 export let reload = async () => {};
 
 /** @param {string} path */

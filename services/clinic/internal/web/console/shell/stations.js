@@ -15,7 +15,10 @@ export const known = {
   isOffline: false,
 };
 
-/** The stations that were armed when last heard. One that falls silent stays here. @type {Set<string>} */
+/**
+ * The stations that were armed when last heard. One that falls silent stays here.
+ * @type {Set<string>}
+ */
 const armed = new Set();
 let armings = 0;
 let armedHereAt = -1;
@@ -25,7 +28,10 @@ const announce = () => stationEvents.dispatchEvent(new Event("change"));
 /** In doubt, it is true. */
 export const mayBeArmed = () => armed.size > 0 || known.isOffline || armings > 0 || armedHereAt >= known.askedAt;
 
-/** Shows STOP from before an arming is sent until a poll has seen its outcome. @template T @param {() => Promise<T>} arm */
+/**
+ * Shows STOP from before an arming is sent until a poll has seen its outcome.
+ * @template T @param {() => Promise<T>} arm
+ */
 export async function whileArming(arm) {
   armings++;
   announce();
@@ -60,5 +66,8 @@ export const watchStations = () => repeat(1000, null, poll);
 export const deviceOf = (stations, { station_id, device_id }) =>
   stations.find((station) => station.station_id === station_id || !station_id)?.devices.find((device) => device.device_id === device_id);
 
-/** The least change of current that a press makes, in milliamps. @param {Device | undefined} device */
+/**
+ * The least change of current that a press makes, in milliamps.
+ * @param {Device | undefined} device
+ */
 export const currentStep = (device) => Math.max(1, device?.limits.current_step_ma ?? 1);

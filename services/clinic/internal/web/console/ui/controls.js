@@ -5,7 +5,10 @@ import { complain, explain, notice, toasts } from "./notice.js";
 
 /** @typedef {import("./dom.js").Attributes} Attributes */
 
-/** Ignores further presses until the act is done. @param {HTMLElement} control @param {() => unknown} act @param {(error: unknown) => void} fail */
+/**
+ * Ignores further presses until the act is done.
+ * @param {HTMLElement} control @param {() => unknown} act @param {(error: unknown) => void} fail
+ */
 async function whileBusy(control, act, fail) {
   if (control.ariaBusy) return;
   control.ariaBusy = "true";
@@ -26,7 +29,10 @@ export function button(label, act, attributes) {
   return element;
 }
 
-/** A button that asks once more, in place. @param {string} label @param {string} question @param {() => unknown} act */
+/**
+ * A button that asks once more, in place.
+ * @param {string} label @param {string} question @param {() => unknown} act
+ */
 export function carefulButton(label, question, act) {
   const place = h("span", "row");
   const first = button(label, () => {
@@ -92,7 +98,10 @@ export function tick(label, attributes, change) {
   return h("label", "tick", input, h("span", "", label));
 }
 
-/** A form that keeps what was typed when it is refused. @param {string} label of its button @param {() => unknown} act @param {Child[]} children */
+/**
+ * A form that keeps what was typed when it is refused.
+ * @param {string} label of its button @param {() => unknown} act @param {Child[]} children
+ */
 export function form(label, act, ...children) {
   const refusal = h("div");
   const submit = h("button", "primary", label);
@@ -105,5 +114,8 @@ export function form(label, act, ...children) {
   return element;
 }
 
-/** A refusal does not replace the page, as it would with a plain link. @param {Child} label @param {string} href */
+/**
+ * A refusal does not replace the page, as it would with a plain link.
+ * @param {Child} label @param {string} href
+ */
 export const downloadButton = (label, href) => h("a", { href, class: "button", download: true }, label);

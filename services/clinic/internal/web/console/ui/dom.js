@@ -28,14 +28,20 @@ export const svg = (tag, attributes, ...children) => build(document.createElemen
 /** @param {Element} element @param {Child[]} children */
 export const fill = (element, ...children) => element.replaceChildren(...nodes(children));
 
-/** Leaves text that is the same alone, so that a screen reader does not repeat it. @param {Element} element @param {string} text */
+/**
+ * Leaves text that is the same alone, so that a screen reader does not repeat it.
+ * @param {Element} element @param {string} text
+ */
 export function setText(element, text) {
   if (element.textContent !== text) element.textContent = text;
 }
 
 const controls = "button, input, select, [tabindex]";
 
-/** Is fill, but keeps the keyboard's place among the controls. @param {Element} element @param {Child[]} children */
+/**
+ * Is fill, but keeps the keyboard's place among the controls.
+ * @param {Element} element @param {Child[]} children
+ */
 export function refill(element, ...children) {
   const place = [...element.querySelectorAll(controls)].findIndex((control) => control === document.activeElement);
   fill(element, children);

@@ -52,5 +52,8 @@ export async function pagedTable(columns, ifEmpty, read) {
   return [shown, foot];
 }
 
-/** A report, which the server has put in a sandbox. @param {string} title @param {string} src */
+/**
+ * A report, which the server has put in a sandbox.
+ * @param {string} title @param {string} src
+ */
 export const reportFrame = (title, src) => h("iframe", { class: "report", title, src });

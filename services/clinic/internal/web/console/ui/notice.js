@@ -17,14 +17,20 @@ export const explain = (error) => sentence(error instanceof Error ? error.messag
 
 export const toasts = h("div", "toasts");
 
-/** Confirms an act, for a few seconds. @param {string} text */
+/**
+ * Confirms an act, for a few seconds.
+ * @param {string} text
+ */
 export function tell(text) {
   const toast = notice("good", text);
   fill(toasts, toast);
   setTimeout(() => toast.remove(), 4000);
 }
 
-/** Shows an error until it is dismissed, or something else is tried. @param {unknown} error */
+/**
+ * Shows an error until it is dismissed, or something else is tried.
+ * @param {unknown} error
+ */
 export function complain(error) {
   const dismiss = h("button", { type: "button" }, "Dismiss");
   dismiss.onclick = () => fill(toasts);

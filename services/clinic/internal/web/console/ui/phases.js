@@ -1,6 +1,9 @@
 // The phases of a stride, in the walk report's colours.
 
-/** The lengths are those of a typical slow stride. @type {{id: Phase, name: string, initials: string, colour: string, typicalMs: number}[]} */
+/**
+ * The lengths are those of a typical slow stride.
+ * @type {{id: Phase, name: string, initials: string, colour: string, typicalMs: number}[]}
+ */
 export const phases = [
   { id: "PHASE_HEEL_CONTACT", name: "Heel contact", initials: "HC", colour: "#56b4e9", typicalMs: 210 },
   { id: "PHASE_MID_STANCE", name: "Mid-stance", initials: "MS", colour: "#009e73", typicalMs: 420 },

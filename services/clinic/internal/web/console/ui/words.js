@@ -8,7 +8,10 @@ export const sides = { SIDE_LEFT: "Left", SIDE_RIGHT: "Right" };
 /** @type {Record<Mode, string>} */
 export const modes = { MODE_NO_STIMULATION: "No stimulation", MODE_DROP_FOOT: "Drop foot", MODE_ALL_CHANNELS: "All channels" };
 
-/** From the least to the greatest. @type {Record<Role, string>} */
+/**
+ * From the least to the greatest.
+ * @type {Record<Role, string>}
+ */
 export const roles = { ROLE_RESEARCHER: "Researcher", ROLE_THERAPIST: "Therapist", ROLE_ADMINISTRATOR: "Administrator" };
 
 /** @param {string} text */
@@ -17,10 +20,16 @@ export const capital = (text) => text.charAt(0).toUpperCase() + text.slice(1);
 /** @param {string} text */
 export const sentence = (text) => capital(text) + (/[.?!]$/.test(text) ? "" : ".");
 
-/** Turns "tibialis_anterior" into "Tibialis anterior". @param {string} key */
+/**
+ * Turns "tibialis_anterior" into "Tibialis anterior".
+ * @param {string} key
+ */
 export const spelled = (key) => capital(key.replaceAll(/[_-]/g, " "));
 
-/** Names the leg only where there are two. @param {Channel} channel @param {Channel[]} all */
+/**
+ * Names the leg only where there are two.
+ * @param {Channel} channel @param {Channel[]} all
+ */
 export const muscleName = (channel, all) =>
   spelled(channel.muscle) + (all.some((other) => other.side !== channel.side) ? `, ${sides[channel.side].toLowerCase()}` : "");
 

@@ -64,7 +64,10 @@ export function inputControl(input, signal, changed) {
     fill(recordings, takesWalks && Object.assign(list, { disabled: walks.length === 0, ariaLabel: `A recorded walk as ${input.name}` }));
   }
 
-  /** Uploads the files, once. @param {string} owner @returns {Promise<JobInput[]>} */
+  /**
+   * Uploads the files, once.
+   * @param {string} owner @returns {Promise<JobInput[]>}
+   */
   async function resolve(owner) {
     if (sessionId) return [{ input: input.name, session_id: sessionId }];
     if (files.length === 0) return [];

@@ -12,7 +12,10 @@ import { bytes, capital, dayAndTime, patientName, sentence } from "../../ui/word
 import { readPatient } from "../patient/frame.js";
 import { sliceViewer } from "./slices.js";
 
-/** Shows a job's image, with the mask that it found or was given. @param {Job} job @param {AbortSignal} signal */
+/**
+ * Shows a job's image, with the mask that it found or was given.
+ * @param {Job} job @param {AbortSignal} signal
+ */
 async function imageCard(job, signal) {
   const inputs = [{ ...job.spec.inputs[0], input: "" }, ...job.spec.inputs.filter(({ input }) => job.spec.analysis === "slices" && input === "mask")];
   const mask = job.result?.files.find(({ name }) => name.startsWith("mask."))?.name;

@@ -13,10 +13,16 @@ import { sentence } from "../../ui/words.js";
 /** @typedef {{size: number[], axis: number, across: Edge, down: Edge, modality?: string, files: string[]}} Geometry as in slices.json */
 /** @typedef {{value: string, addEventListener: EventTarget["addEventListener"]}} PointField */
 
+/** @type {Record<string, string>} */
+const planes = { z: "Slices along z", y: "Slices along y", x: "Slices along x" };
+
 /** Level and width, in Hounsfield units. */
 const ctWindows = { "": "Automatic window", "40,400": "Soft tissue", "40,80": "Brain", "-600,1500": "Lung", "400,1800": "Bone" };
 
-/** Turns a voxel's index into a pixel's, and back. @param {Geometry} geometry @param {Edge} edge @param {number} index */
+/**
+ * Turns a voxel's index into a pixel's, and back.
+ * @param {Geometry} geometry @param {Edge} edge @param {number} index
+ */
 const turned = ({ size }, { axis, flipped }, index) => (flipped ? size[axis] - 1 - index : index);
 
 /** @param {Job} job @param {Geometry} geometry @param {AbortSignal} signal @param {PointField} [point] */
@@ -79,7 +85,7 @@ function stack(job, geometry, signal, point) {
 /** @param {JobInput[]} inputs @param {string} owner @param {AbortSignal} signal @param {PointField} [point] the field that a click fills */
 export function sliceViewer(inputs, owner, signal, point) {
   const [body, tools] = [h("div", "stack"), h("div", "row")];
-  const plane = Object.assign(select({ z: "Slices along z", y: "Slices along y", x: "Slices along x" }, "z", draw), { ariaLabel: "Plane" });
+  const plane = Object.assign(select(planes, "z", draw), { ariaLabel: "Plane" });
   const shading = Object.assign(select(ctWindows, "", draw), { ariaLabel: "Window" });
   let drawing = new AbortController();
 

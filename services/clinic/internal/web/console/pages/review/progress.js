@@ -17,7 +17,10 @@ const box = { width: 340, height: 190, left: 40, right: 326, top: 10, bottom: 16
 /** @param {Session} walk */
 export const isStimulated = (walk) => Number(walk.summary?.pulses ?? 0) > 0;
 
-/** A point for each day: the mean of its walks, weighted by their strides. @param {Session[]} walks @param {Measure} measure */
+/**
+ * A point for each day: the mean of its walks, weighted by their strides.
+ * @param {Session[]} walks @param {Measure} measure
+ */
 function daily(walks, { key }) {
   /** @type {Map<number, {sum: number, strides: number}>} */
   const days = new Map();
@@ -31,7 +34,10 @@ function daily(walks, { key }) {
   return [...days].map(([time, { sum, strides }]) => ({ time, value: sum / strides })).sort((a, b) => a.time - b.time);
 }
 
-/** Round values that enclose all the others. @param {number[]} values @param {number} leastStep */
+/**
+ * Round values that enclose all the others.
+ * @param {number[]} values @param {number} leastStep
+ */
 function ticks(values, leastStep) {
   const [low, high] = [Math.min(...values), Math.max(...values)];
   const rough = Math.max((high - low) / 4, leastStep);

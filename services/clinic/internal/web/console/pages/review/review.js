@@ -14,7 +14,10 @@ import { isStimulated, progressCard } from "./progress.js";
 
 const pageSize = 15;
 
-/** The walks that have ended, newest first. @param {string} patientId */
+/**
+ * The walks that have ended, newest first.
+ * @param {string} patientId
+ */
 export async function endedWalks(patientId) {
   /** @type {Session[]} */
   const walks = await getAll(`/patients/${patientId}/sessions`, "sessions", { kind: "SESSION_KIND_WALK" });

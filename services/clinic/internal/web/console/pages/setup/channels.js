@@ -43,7 +43,10 @@ export function channelsStep({ patient, draft, stations, keep }) {
       after?.();
     });
 
-  /** Thresholds belong to one muscle, so another muscle or leg starts at 0 mA. @param {Channel} channel */
+  /**
+   * Thresholds belong to one muscle, so another muscle or leg starts at 0 mA.
+   * @param {Channel} channel
+   */
   function cells(channel) {
     /** @param {string} label @param {HTMLElement} control */
     const named = (label, control) => Object.assign(control, { ariaLabel: `${label} of channel ${channel.number}` });

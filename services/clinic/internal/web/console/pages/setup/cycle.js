@@ -8,20 +8,29 @@ import { spelled } from "../../ui/words.js";
 
 const strideMs = phases.reduce((sum, phase) => sum + phase.typicalMs, 0);
 
-/** Where a moment falls, as a share of the stride from heel contact. @param {Moment} moment */
+/**
+ * Where a moment falls, as a share of the stride from heel contact.
+ * @param {Moment} moment
+ */
 function place({ event, share, lead_ms }) {
   const at = phases.findIndex((phase) => phase.id === event);
   const ms = phases.slice(0, at).reduce((sum, phase) => sum + phase.typicalMs, share * phases[at].typicalMs - lead_ms);
   return ((ms + strideMs) % strideMs) / strideMs;
 }
 
-/** The places that an end can be moved to: each tenth of each phase. @type {Moment[]} */
+/**
+ * The places that an end can be moved to: each tenth of each phase.
+ * @type {Moment[]}
+ */
 const stops = phases.flatMap(({ id }) => Array.from({ length: 10 }, (_, tenth) => ({ event: id, share: tenth / 10, lead_ms: 0, otherwise: "PHASE_UNSPECIFIED" })));
 
 /** @param {number} share of the stride */
 const nearestStop = (share) => stops.reduce((best, stop, i) => (Math.abs(place(stop) - share) < Math.abs(place(stops[best]) - share) ? i : best), 0);
 
-/** The phase that is some steps after another. @param {Phase} id @param {number} steps */
+/**
+ * The phase that is some steps after another.
+ * @param {Phase} id @param {number} steps
+ */
 export const phaseAfter = (id, steps) => phases[(phases.findIndex((phase) => phase.id === id) + steps + phases.length) % phases.length];
 
 /** @param {Moment} moment */
@@ -34,7 +43,10 @@ export function momentText({ event, share, lead_ms }) {
 /** @param {Burst} burst */
 const length = (burst) => (place(burst.until) - place(burst.from) + 1) % 1;
 
-/** Refuses to take one end past the other, which would turn a short burst into a whole stride. @param {Burst} burst @param {End} end @param {Moment} stop */
+/**
+ * Refuses to take one end past the other, which would turn a short burst into a whole stride.
+ * @param {Burst} burst @param {End} end @param {Moment} stop
+ */
 function move(burst, end, stop) {
   const { otherwise } = burst[end];
   const isStillBeside = otherwise === stop.event || (stop.share > 0 && otherwise === phaseAfter(stop.event, 1).id);

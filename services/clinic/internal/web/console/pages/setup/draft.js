@@ -14,7 +14,10 @@ export const dropDraft = (patientId) => sessionStorage.removeItem(key(patientId)
 /** @param {string} patientId @returns {Draft | null} */
 export const keptDraft = (patientId) => JSON.parse(sessionStorage.getItem(key(patientId)) ?? "null");
 
-/** Takes a station's insole and stimulator where there is no choice. @param {Station} station @param {Patient} patient @returns {Equipment} */
+/**
+ * Takes a station's insole and stimulator where there is no choice.
+ * @param {Station} station @param {Patient} patient @returns {Equipment}
+ */
 export function obviousEquipment({ station_id, sensors, devices }, patient) {
   const insoles = sensors.filter((sensor) => sensor.role === "SENSOR_ROLE_INSOLE");
   return {

@@ -17,7 +17,10 @@ const mostFailures = 3;
 export function holdButton(session, signal, wanted, show) {
   const element = h("button", { type: "button", class: "hold" }, "Hold to test");
   const test = async (/** @type {object} */ body) => /** @type {Device} */ ((await post(`/sessions/${session.session_id}/test`, body, { withinMs: 1000 })).device);
-  /** The press that is being held, if any. @type {symbol | undefined} */
+  /**
+   * The press that is being held, if any.
+   * @type {symbol | undefined}
+   */
   let held;
 
   function release() {

@@ -17,7 +17,10 @@ const enoughStrides = 5;
 const zeroSeconds = 1.5;
 const stillDps = 50;
 
-/** The lowest tenth, which a touch of the floor does not raise. @param {Frame[]} frames @param {"heel" | "metatarsal"} key */
+/**
+ * The lowest tenth, which a touch of the floor does not raise.
+ * @param {Frame[]} frames @param {"heel" | "metatarsal"} key
+ */
 function unloaded(frames, key) {
   const values = frames.flatMap((frame) => frame[key] ?? []).sort((a, b) => a - b);
   return values.length > 0 ? Number(values[Math.floor(values.length / 10)].toPrecision(4)) : undefined;

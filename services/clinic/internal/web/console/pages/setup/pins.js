@@ -4,7 +4,10 @@ import { field, numberInput, select } from "../../ui/controls.js";
 import { h } from "../../ui/dom.js";
 import { folded, hint } from "../../ui/layout.js";
 
-/** The pressures are in the insole's own unit. @type {{key: keyof Pins, label: string, min?: number, max?: number}[]} */
+/**
+ * The pressures are in the insole's own unit.
+ * @type {{key: keyof Pins, label: string, min?: number, max?: number}[]}
+ */
 const pinnable = [
   { key: "heel_unloaded", label: "Heel, lifted" },
   { key: "heel", label: "Heel bears weight above" },
@@ -18,7 +21,10 @@ const pinnable = [
 /** @param {Draft} draft */
 const detectionOf = (draft) => (draft.prescription.detection ??= { legs: [] });
 
-/** Returns a leg's pins, adding the leg if need be. @param {Draft} draft @param {Side} side @returns {Pins} */
+/**
+ * Returns a leg's pins, adding the leg if need be.
+ * @param {Draft} draft @param {Side} side @returns {Pins}
+ */
 export function pinsOf(draft, side) {
   const { legs } = detectionOf(draft);
   return legs.find((leg) => leg.side === side) ?? legs[legs.push({ side }) - 1];

@@ -5,7 +5,10 @@ import { h, setText } from "../../ui/dom.js";
 import { hint } from "../../ui/layout.js";
 import { holdButton } from "./hold.js";
 
-/** Each keeps motor threshold ≤ working current ≤ pain threshold. @type {{name: string, sign: string, isPain?: boolean, mark(channel: Channel, ma: number): Partial<Channel>}[]} */
+/**
+ * Each keeps motor threshold ≤ working current ≤ pain threshold.
+ * @type {{name: string, sign: string, isPain?: boolean, mark(channel: Channel, ma: number): Partial<Channel>}[]}
+ */
 const marks = [
   { name: "Motor threshold", sign: "The first movement", mark: (c, ma) => ({ motor_threshold_ma: ma, current_ma: Math.max(c.current_ma, ma) }) },
   { name: "Working current", sign: "A useful movement", mark: (c, ma) => ({ current_ma: ma, motor_threshold_ma: Math.min(c.motor_threshold_ma, ma) }) },

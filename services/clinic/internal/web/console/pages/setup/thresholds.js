@@ -16,7 +16,10 @@ const firstCeilingMa = 20;
 const ceilingStepMa = 10;
 const mostMaPerCm2 = 2;
 
-/** The most that the gateway allows on a channel's electrode. @param {Channel} channel @param {number} frequencyHz */
+/**
+ * The most that the gateway allows on a channel's electrode.
+ * @param {Channel} channel @param {number} frequencyHz
+ */
 const densityLimit = (channel, frequencyHz) => Math.floor((mostMaPerCm2 * channel.electrode_cm2) / Math.sqrt(2e-6 * channel.pulse_width_us * frequencyHz));
 
 /** @param {SetUp} setUp */

@@ -10,7 +10,10 @@ import { card } from "../../ui/layout.js";
 import { complain } from "../../ui/notice.js";
 import { modes, muscleName } from "../../ui/words.js";
 
-/** The walks that this tab started or resumed. Only it supervises them: a page that merely watches keeps nothing on. @type {Set<string>} */
+/**
+ * The walks that this tab started or resumed. Only it supervises them: a page that merely watches keeps nothing on.
+ * @type {Set<string>}
+ */
 export const controlled = new Set();
 
 /** @param {Session} session @param {AbortSignal} signal */
@@ -25,7 +28,10 @@ export function walkControls(session, signal) {
   let lastChange = Promise.resolve();
   supervise(session, signal, () => controlled.has(id) || !hasDevice);
 
-  /** The stream and the answers race, so only a later state counts. @param {Device | undefined} heard */
+  /**
+   * The stream and the answers race, so only a later state counts.
+   * @param {Device | undefined} heard
+   */
   function hear(heard) {
     if (heard && (!device || BigInt(heard.clock_ns) > BigInt(device.clock_ns))) device = heard;
   }
@@ -37,7 +43,10 @@ export function walkControls(session, signal) {
     session = answer.session;
   }
 
-  /** Each change quotes the revision that the last one gave. @param {() => object} body */
+  /**
+   * Each change quotes the revision that the last one gave.
+   * @param {() => object} body
+   */
   function change(body) {
     changes++;
     lastChange = lastChange.then(() => send(body())).catch(complain).finally(() => {
@@ -94,7 +103,10 @@ export function walkControls(session, signal) {
       card("", h("div", "pair", hasDevice && [pause, resume], button("End the walk", () => endSession(session), "large")), hasDevice && [takeOver, mode]),
       hasDevice && h("section", { class: "card", "aria-label": "Currents" }, rows.map((row) => row.element))),
 
-    /** Returns the stimulator's latest state. @param {Session} latest @param {Watched} message */
+    /**
+     * Returns the stimulator's latest state.
+     * @param {Session} latest @param {Watched} message
+     */
     update(latest, message) {
       if (message.session && latest.modes.length >= session.modes.length) session = latest;
       hear(message.device);
