@@ -130,7 +130,7 @@ func realImage(t *testing.T) string {
 	toolchain := newStandIn(t).shell().copy(run(t, "go", "env", "GOROOT"), "go").copy(authorities, authorities).folder("modules")
 	downloads := filepath.Join(run(t, "go", "env", "GOMODCACHE"), "cache", "download")
 	run(t, "sh", "-euc", `zips=$(GOWORK=off go -C "$1" mod download -json | sed -n 's|.*"Zip": ".*/cache/download/\(.*\)",|\1|p')
-		cd "$2" && cp --parents -t "$3" $zips $(find . -name '*.mod' -o -name '*.info')`, "sh", root, downloads, filepath.Join(toolchain.dir, "modules"))
+		cd "$2" && cp --parents -t "$3" $zips $(find . -type f -name '*.mod' -o -type f -name '*.info')`, "sh", root, downloads, filepath.Join(toolchain.dir, "modules"))
 	goImage := toolchain.save("go", "ENV HOME=/tmp GOPROXY=file:///modules GOSUMDB=off GOTOOLCHAIN=local")
 
 	var tag string

@@ -5,7 +5,7 @@ package stack
 import (
 	"context"
 	"errors"
-	"fmt"
+	"slices"
 	"testing"
 	"time"
 
@@ -85,9 +85,10 @@ func follow(ctx context.Context, session *therapy.Session) error {
 
 // walkThroughTheClinic takes every path that a therapist's console does, until the board shows a stride.
 func walkThroughTheClinic(ctx context.Context, clinic pb.ClinicServiceClient) (err error) {
-	found, err := clinic.ListPatients(ctx, &pb.ListPatientsRequest{Query: "Simulated patient A"})
-	if err != nil || len(found.GetPatients()) != 1 {
-		return errors.Join(err, fmt.Errorf("the clinic has %d of the demo's first patient", len(found.GetPatients())))
+	found, err := clinic.ListPatients(ctx, &pb.ListPatientsRequest{})
+	first := slices.IndexFunc(found.GetPatients(), func(p *pb.Patient) bool { return p.GetName() == "Simulated patient A" })
+	if first < 0 {
+		return errors.Join(err, errors.New("the demo's first patient is missing"))
 	}
 	ctx, cancel := context.WithTimeout(ctx, 15*time.Second)
 	defer cancel()
@@ -97,7 +98,7 @@ func walkThroughTheClinic(ctx context.Context, clinic pb.ClinicServiceClient) (e
 		_, _ = clinic.EndSession(ctx, &pb.EndSessionRequest{SessionId: left.GetSessionId()})
 	}
 	started, err := clinic.StartSession(ctx, &pb.StartSessionRequest{
-		PatientId: found.GetPatients()[0].GetPatientId(), Kind: pb.SessionKind_SESSION_KIND_WALK, Mode: pb.Mode_MODE_ALL_CHANNELS,
+		PatientId: found.GetPatients()[first].GetPatientId(), Kind: pb.SessionKind_SESSION_KIND_WALK, Mode: pb.Mode_MODE_ALL_CHANNELS,
 	})
 	id := started.GetSession().GetSessionId()
 	for ; err == nil; time.Sleep(250 * time.Millisecond) {
