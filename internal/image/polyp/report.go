@@ -28,7 +28,9 @@ const looseFirmness = 0.5
 func report(result *analysis.Result, m *volume.Image, found outline, marks [][2]int) {
 	inside := addMeasures(result, found)
 	outlines := []plot.Layer{plot.Picture{Image: m.Slice(0)}}
+	caption := "Check that the outline follows the polyp all round."
 	if found.inner != nil {
+		caption += " Where it does not, read a point of the true edge off the axes and give it as --edge X,Y."
 		share := float64(morph.Count(found.inner)) / float64(morph.Count(found.outer))
 		result.Add(firmness, share)
 		if share < looseFirmness {
@@ -43,7 +45,7 @@ func report(result *analysis.Result, m *volume.Image, found outline, marks [][2]
 	}
 	result.Figure("outline", plot.Figure{Title: "The outline", Columns: 2, Panels: []plot.Panel{
 		picture.Panel("Frame", outlines[0]), picture.Panel("Outlined", append(outlines, given)...),
-	}}, "Check that the outline follows the polyp all round. Where it does not, read a point of the true edge off the axes and give it as --edge X,Y.")
+	}}, caption)
 	if morph.Count(morph.And(found.mask, morph.Border(found.view))) > int(math.Sqrt(inside)/4) {
 		result.Warn("the outline runs along the edge of the view, so the polyp may be larger than measured")
 	}
