@@ -29,7 +29,7 @@ var Analysis = &analysis.Descriptor{
 		return &options{method: byMoments, subject: eitherSubject, channel: "grey", minBox: smallestBox, thickest: 16, alphaStep: 0.1, cut: picture.NewCut()}
 	},
 	Example:        example,
-	BytesPerSample: 48,
+	BytesPerSample: 64,
 }
 
 const maxPixels = 1 << 25

@@ -91,6 +91,9 @@ func koch() *volume.Image {
 }
 
 func TestShapesOfKnownDimension(t *testing.T) {
+	if testing.Short() {
+		t.Skip("it is slow under the race detector")
+	}
 	radius := func(x, y int) float64 { return math.Hypot(float64(x-310), float64(y-310)) }
 	for _, c := range []struct {
 		name         string
@@ -151,6 +154,9 @@ func brownian(hurst float64) *volume.Image {
 }
 
 func TestSurfacesOfKnownDimension(t *testing.T) {
+	if testing.Short() {
+		t.Skip("it is slow under the race detector")
+	}
 	for _, hurst := range []float64{0.2, 0.5, 0.8} {
 		outcome := analysistest.Run(t, Analysis, picturetest.Save(t, brownian(hurst)))
 		t.Logf("%.3f, exactly %.1f", outcome.Summary.Metrics["blanket_dimension"], 3-hurst)
@@ -201,6 +207,9 @@ func TestAWhitePictureIsAFilledSquare(t *testing.T) {
 }
 
 func TestBoxesCanStartAboveTheWidthOfAStroke(t *testing.T) {
+	if testing.Short() {
+		t.Skip("it is slow under the race detector")
+	}
 	coarse := picturetest.Save(t, picturetest.Shape(512, func(x, y int) bool { return (x/8)&(y/8) == 0 }))
 	analysistest.Near(t, analysistest.Run(t, Analysis, coarse, "--max-box=8"), "box_dimension", 2, 1e-9)
 	analysistest.Near(t, analysistest.Run(t, Analysis, coarse, "--min-box=8"), "box_dimension", math.Log2(3), 1e-9)

@@ -31,7 +31,7 @@ var Analysis = &analysis.Descriptor{
 		return &options{placement: standard, smallest: 3, largest: 19, step: 2, covers: 1, cut: picture.NewCut()}
 	},
 	Example:        example,
-	BytesPerSample: 16,
+	BytesPerSample: 20,
 }
 
 // maxSizes bounds the work of one run.

@@ -71,6 +71,9 @@ func TestScatteredPixelsAreBinomial(t *testing.T) {
 }
 
 func TestAMaskReadsTheSameHoweverItIsSaved(t *testing.T) {
+	if testing.Short() {
+		t.Skip("it is slow under the race detector")
+	}
 	want, original := exampleByHand(1), vessels()
 	negative, coloured := vessels(), volume.New(original.Grid, 3)
 	coloured.IsColour, coloured.White = true, 255

@@ -29,7 +29,7 @@ var Analysis = &analysis.Descriptor{
 		return &options{method: byRays, iterations: 100, smoothness: float64(chanvese.Defaults().Length)}
 	},
 	Example:        example,
-	BytesPerSample: 16,
+	BytesPerSample: 32,
 }
 
 const (

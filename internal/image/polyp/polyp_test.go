@@ -46,6 +46,9 @@ func TestContract(t *testing.T) {
 }
 
 func TestResolutionAndLayoutDoNotMatter(t *testing.T) {
+	if testing.Short() {
+		t.Skip("it is slow under the race detector")
+	}
 	for _, scale := range []float64{0.4, 2} {
 		m, truth := simulate(scale)
 		// A recorder's wide screen, with lettering beside the view.
@@ -64,6 +67,9 @@ func TestResolutionAndLayoutDoNotMatter(t *testing.T) {
 }
 
 func TestEdgePointsDecideWhereTheFrameDoesNot(t *testing.T) {
+	if testing.Short() {
+		t.Skip("it is slow under the race detector")
+	}
 	flat := picturetest.Grey(200, func(x, _ int) float64 { return 150 + float64(x/199) })
 	path := picturetest.Save(t, flat)
 	if !warns(analysistest.Run(t, Analysis, path, "--point=100,100"), "in doubt") {
@@ -81,6 +87,9 @@ func TestEdgePointsDecideWhereTheFrameDoesNot(t *testing.T) {
 }
 
 func TestThePapersMethodFindsALightDisc(t *testing.T) {
+	if testing.Short() {
+		t.Skip("it is slow under the race detector")
+	}
 	m := picturetest.Grey(120, func(x, y int) float64 {
 		if math.Hypot(float64(x-60), float64(y-50)) <= 22 {
 			return 170 + float64(x)/2
