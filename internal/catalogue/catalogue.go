@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/ambula-rehab/ambula/internal/analysis"
+	"github.com/ambula-rehab/ambula/internal/image/abdomen"
 	"github.com/ambula-rehab/ambula/internal/image/braintumour"
 	"github.com/ambula-rehab/ambula/internal/image/compare"
 	"github.com/ambula-rehab/ambula/internal/image/fractal"
@@ -33,6 +34,7 @@ var all = []*analysis.Descriptor{
 	headct.Analysis,
 	headct.Training,
 	organ.Analysis,
+	abdomen.Analysis,
 	compare.Analysis,
 	imageslices.Analysis,
 	polyp.Analysis,
