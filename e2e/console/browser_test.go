@@ -24,7 +24,12 @@ const patience = 40 * time.Second
 var findScript string
 
 // A browser logs each refusal, and each try while the server is dead. The pages must handle those.
-var expectedFailure = regexp.MustCompile(`status of (400|401|409|503)|ERR_(CONNECTION_RE|INCOMPLETE_CHUNKED|EMPTY_RESPONSE|NETWORK_CHANGED)`)
+var expectedFailure = regexp.MustCompile(`status of (400|401|404|409|503)|ERR_(CONNECTION_RE|INCOMPLETE_CHUNKED|EMPTY_RESPONSE|NETWORK_CHANGED)`)
+
+func isExpected(m chromedp.ConsoleMessage) bool {
+	isMissingFile := strings.Contains(m.Text, "404") && !strings.Contains(m.URL, "/v1/")
+	return m.Source == "network" && expectedFailure.MatchString(m.Text) && !isMissingFile
+}
 
 // browser uses the console as a person does: by what is written on it, with a pointer and keys.
 type browser struct {
@@ -46,7 +51,7 @@ func newBrowser(t *testing.T) *browser {
 			if err != nil {
 				return
 			}
-			if (m.IsException() || m.Type == "error" || m.Source == "security") && (m.Source != "network" || !expectedFailure.MatchString(m.Text)) {
+			if (m.IsException() || m.Type == "error" || m.Source == "security") && !isExpected(m) {
 				t.Errorf("the browser's console: %s (%s:%d)", m.Text, m.URL, m.Line+1)
 			}
 		}

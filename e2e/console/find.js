@@ -2,7 +2,8 @@
 /** @param {string} name */
 (name) => {
   for (const control of document.querySelectorAll("a, button, label, summary, [aria-label]")) {
-    const names = [control.ariaLabel, control.textContent, ...[...control.childNodes].map((part) => part.textContent)];
+    const parts = control.matches("a, button, label, summary") ? [control, ...control.childNodes] : [];
+    const names = [control.ariaLabel, ...parts.map((part) => part.textContent)];
     if (!names.includes(name) || control.matches("nav, :disabled, [aria-busy]") || !control.checkVisibility()) continue;
     if (!control.closest("header")) control.scrollIntoView({ block: "center" });
     const box = control.getBoundingClientRect();

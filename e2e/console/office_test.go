@@ -18,13 +18,16 @@ func review(b *browser) {
 	b.press("Delete", "Cancel")
 	b.expect(`document.querySelector("a[href*='comparison.svg']")`)
 	b.look("comparison")
-	b.press("The patient's walks", "Walk")
+}
+
+func watchAWalk(b *browser) {
+	b.press("Patients", "Simulated patient A")
 	walk(b, b.holds(`document.querySelectorAll(".walking dd")[1]?.textContent >= 7`), func() bool { b.look("walk"); return true }, b.presses("End the walk"))
 	b.see("Next walk")
 }
 
 // placeAPoint presses on the ball in a scan that is shown turned round both its axes.
-func placeAPoint(b *browser, s *server) {
+func (s *server) placeAPoint(b *browser) {
 	dir := b.t.TempDir()
 	if out, err := exec.CommandContext(b.t.Context(), s.program, "image", "slices", "--example", "--out", dir).CombinedOutput(); err != nil {
 		b.t.Fatalf("%v\n%s", err, out)

@@ -20,6 +20,7 @@ func must(t *testing.T, err error) {
 
 // server is `ambula serve --demo`, on loopback.
 type server struct {
+	t             *testing.T
 	program, data string
 	// printed holds what it said at its start, by each line's first word.
 	printed map[string]string
@@ -28,7 +29,7 @@ type server struct {
 
 func newServer(t *testing.T) *server {
 	t.Helper()
-	s := &server{program: os.Getenv("AMBULA"), data: t.TempDir(), printed: map[string]string{"http": "127.0.0.1:0"}}
+	s := &server{t: t, program: os.Getenv("AMBULA"), data: t.TempDir(), printed: map[string]string{"http": "127.0.0.1:0"}}
 	if s.program == "" {
 		s.program = filepath.Join(t.TempDir(), "ambula")
 		build := exec.CommandContext(t.Context(), "go", "build", "-o", s.program, "./cmd/ambula")
@@ -37,13 +38,13 @@ func newServer(t *testing.T) *server {
 			t.Fatalf("%v\n%s", err, out)
 		}
 	}
-	s.start(t)
+	s.start()
 	return s
 }
 
 // start keeps the folder and the address of the last run.
-func (s *server) start(t *testing.T) {
-	t.Helper()
+func (s *server) start() {
+	t := s.t
 	var log bytes.Buffer
 	cmd := exec.Command(s.program, "serve", "--demo", "--data", s.data, "--grpc", "127.0.0.1:0", "--http", strings.TrimPrefix(s.printed["http"], "http://"))
 	cmd.Stderr, cmd.WaitDelay = &log, time.Second
@@ -54,7 +55,7 @@ func (s *server) start(t *testing.T) {
 	kill := s.kill
 	t.Cleanup(func() {
 		if kill(); t.Failed() {
-			t.Logf("the server's log ends:\n%s", log.Bytes()[max(0, log.Len()-2000):])
+			t.Logf("the server's log ends:\n%s", log.Bytes()[max(0, log.Len()-1000):])
 		}
 	})
 	defer time.AfterFunc(patience, func() { _ = cmd.Process.Kill() }).Stop()

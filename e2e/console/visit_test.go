@@ -18,7 +18,7 @@ const (
 	mostWalks = 5
 )
 
-// TestClinic is one story, in which each part goes on from the last.
+// TestClinic has one browser and one server for all its parts, each of which can also run alone.
 func TestClinic(t *testing.T) {
 	if testing.Short() {
 		t.Skip("it starts a browser, and walks in real time")
@@ -26,16 +26,18 @@ func TestClinic(t *testing.T) {
 	b := newBrowser(t)
 	s := newServer(t)
 	firstAdministrator(b, s)
-	newPatient(b)
-	setUp(b)
-	firstWalk(b)
-	killInMidWalk(b, s)
-	secondVisit(b, s)
-	conflict(b)
-	review(b)
-	placeAPoint(b, s)
-	administer(b)
-	research(b)
+	part := func(name string, steps ...func(*browser)) {
+		t.Run(name, func(t *testing.T) {
+			for _, step := range steps {
+				step(&browser{t, b.ctx})
+			}
+		})
+	}
+	part("visits", contraindication, newPatient, setUp, firstWalk, s.killInMidWalk, s.secondVisit, conflict)
+	part("review", review)
+	part("images", s.placeAPoint)
+	part("walk", watchAWalk)
+	part("roles", administer, research)
 }
 
 func firstAdministrator(b *browser, s *server) {
@@ -46,6 +48,9 @@ func firstAdministrator(b *browser, s *server) {
 	b.write("Password", password+kb.Enter)
 	b.see("Simulated patient C")
 	b.look("patients")
+}
+
+func contraindication(b *browser) {
 	b.press("Simulated patient C")
 	b.see("Do not stimulate.")
 	b.press("Set-up", "Thresholds")
@@ -62,7 +67,7 @@ func newPatient(b *browser) {
 	b.do(chromedp.Click(chromedp.CSS(".halves > :last-child button")))
 	b.look("new-patient")
 	b.press("Add the patient")
-	b.see("New prescription")
+	b.see("Left side affected")
 	b.expect(`document.querySelector("h1").textContent === ` + quoted(markupName) + ` && !document.querySelector("main img")`)
 }
 
@@ -80,15 +85,15 @@ func setUp(b *browser) {
 	b.press("Next: Thresholds")
 	b.see("Motor 0 · working 0 · pain 0 mA")
 	b.press("Arm for testing", "3 · Tibialis anterior", "5 mA more")
-	mark(b, "5", "Motor threshold")
+	mark(b, "5", "Mark motor threshold")
 	b.press("5 mA more", "5 mA more")
-	mark(b, "15", "Working current")
+	mark(b, "15", "Mark working current")
 	b.press("5 mA more", "5 mA more")
 	b.expect(`document.querySelector(".dial b").textContent === "20"`)
 	b.press("Raise to 30 mA")
 	b.see("Test ceiling: 30 mA")
 	b.press("5 mA more")
-	mark(b, "25", "Pain threshold")
+	mark(b, "25", "Mark pain threshold")
 	b.see("Motor 5 · working 15 · pain 25 mA")
 	b.look("setup-4-thresholds")
 	b.do(chromedp.KeyEvent(kb.Escape))
@@ -167,10 +172,16 @@ func (b *browser) presses(name string) func() bool {
 	}
 }
 
+// resumes waits first, as the console takes a press that comes straight after a pause for a double tap.
+func (b *browser) resumes() bool {
+	time.Sleep(time.Second)
+	return !b.presses("Resume")() && b.shows("Stimulating")()
+}
+
 func firstWalk(b *browser) {
 	walk(b, b.shows("Stimulating"),
 		b.presses("More current to Tibialis anterior"), b.holds(`document.querySelectorAll(".current b")[2]?.textContent === "16"`),
-		b.presses("Pause"), b.shows("Paused"), b.presses("Resume"), b.shows("Stimulating"),
+		b.presses("Pause"), b.shows("Paused"), b.resumes,
 		b.holds(`document.querySelectorAll(".walking dd")[1]?.textContent >= 4`), b.presses("STOP"))
 	b.see("The last walk was stopped.")
 	b.see("Tibialis anterior from 15 to 16 mA.")
@@ -191,7 +202,7 @@ func firstWalk(b *browser) {
 	}
 }
 
-func killInMidWalk(b *browser, s *server) {
+func (s *server) killInMidWalk(b *browser) {
 	b.press("Walk")
 	walk(b, b.shows("Stimulating"))
 	s.kill()
@@ -199,12 +210,12 @@ func killInMidWalk(b *browser, s *server) {
 	b.press("STOP")
 	b.see("STOP was not confirmed.")
 	b.look("walk-server-gone")
-	s.start(b.t)
+	s.start()
 	b.press("It is switched off")
 	b.see("Next walk")
 }
 
-func secondVisit(b *browser, s *server) {
+func (s *server) secondVisit(b *browser) {
 	b.open(s.printed["console"])
 	b.write("Search by name, record number or pseudonym", "тест"+kb.Enter)
 	b.see("Prescription, version 2")
@@ -219,7 +230,7 @@ func secondVisit(b *browser, s *server) {
 		time.Sleep(6 * time.Second)
 		b.do(chromedp.Evaluate[chromedp.Void](`history.back()`))
 		return true
-	}, b.shows("Stimulation is off"), b.presses("Resume"), b.shows("Stimulating"), b.presses("End the walk"))
+	}, b.shows("Stimulation is off"), b.resumes, b.presses("End the walk"))
 	b.see("Last walk")
 }
 

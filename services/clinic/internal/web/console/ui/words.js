@@ -33,6 +33,12 @@ export const spelled = (key) => capital(key.replaceAll(/[_-]/g, " "));
 export const muscleName = (channel, all) =>
   spelled(channel.muscle) + (all.some((other) => other.side !== channel.side) ? `, ${sides[channel.side].toLowerCase()}` : "");
 
+/**
+ * Why output ended, without the account's id, which the audit log has.
+ * @param {string} cause
+ */
+export const whyStopped = (cause) => sentence(cause.replace(/(output stopped: )?emergency stop by \S+: STOP in the clinic/, "STOP was pressed"));
+
 /** @param {Patient} patient */
 export const patientName = (patient) => patient.name || patient.pseudonym;
 

@@ -5,7 +5,7 @@ import { known, stationEvents } from "../../shell/stations.js";
 import { fill, h } from "../../ui/dom.js";
 import { card, hint, table } from "../../ui/layout.js";
 import { badge, notice } from "../../ui/notice.js";
-import { sentence } from "../../ui/words.js";
+import { sentence, whyStopped } from "../../ui/words.js";
 
 /** @param {Device} device */
 function deviceCells({ device_id, model, emulated, limits, state, cause, warnings }) {
@@ -14,7 +14,7 @@ function deviceCells({ device_id, model, emulated, limits, state, cause, warning
     [h("strong", "", device_id), warnings.map((warning) => h("small", "", sentence(warning)))],
     emulated ? badge("info", "Emulated") : model,
     `${limits.channels} channels, up to ${limits.max_current_ma} mA`,
-    [states[state], cause && h("small", "", sentence(cause))],
+    [states[state], cause && h("small", "", whyStopped(cause))],
   ];
 }
 

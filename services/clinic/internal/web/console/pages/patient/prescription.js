@@ -2,7 +2,12 @@
 
 import { h } from "../../ui/dom.js";
 import { hint, table } from "../../ui/layout.js";
+import { notice } from "../../ui/notice.js";
 import { muscleName, sides } from "../../ui/words.js";
+
+/** @param {Patient} patient @param {Prescription} prescription */
+export const wrongLegNotice = ({ affected_side }, { channels }) => !channels.some((channel) => channel.side === affected_side) &&
+  notice("warning", "Check the leg.", `The record says that the ${sides[affected_side].toLowerCase()} side is affected, and no channel is on that leg.`);
 
 /** @param {Prescription} prescription @param {Equipment | undefined} equipment */
 export function prescriptionSummary({ channels, frequency_hz }, equipment) {

@@ -5,7 +5,7 @@ import { downloadButton } from "../../ui/controls.js";
 import { h } from "../../ui/dom.js";
 import { hint, reportFrame } from "../../ui/layout.js";
 import { notice } from "../../ui/notice.js";
-import { dayAndTime, sentence, walkKind } from "../../ui/words.js";
+import { dayAndTime, walkKind, whyStopped } from "../../ui/words.js";
 import { patientHeading, readPatient } from "../patient/frame.js";
 
 const formats = { pdf: "PDF", csv: "CSV", events_csv: "Events CSV", edf: "EDF+", fhir: "FHIR" };
@@ -21,7 +21,7 @@ export async function reportPage({ parts: [, sessionId] }) {
       h("div", "", h("h2", "", `Walk of ${dayAndTime(session.start_time)}`),
         hint(walkKind(session), session.prescription_version > 0 && ` · prescription version ${session.prescription_version}`)),
       h("div", { class: "row", role: "group", "aria-label": "Export" }, Object.entries(formats).map(([format, label]) => downloadButton(label, `${files}/${format}?download`)))),
-    session.interrupted && notice("warning", "This walk was stopped.", sentence(session.end_reason)),
+    session.interrupted && notice("warning", "This walk was stopped.", whyStopped(session.end_reason)),
     reportFrame("Walk report", `${files}/html`),
   ];
 }

@@ -8,7 +8,7 @@ import { fill, h } from "../../ui/dom.js";
 import { card, hint } from "../../ui/layout.js";
 import { notice, tell } from "../../ui/notice.js";
 import { dayAndTime, muscleName } from "../../ui/words.js";
-import { prescriptionSummary } from "../patient/prescription.js";
+import { prescriptionSummary, wrongLegNotice } from "../patient/prescription.js";
 import { dropDraft } from "./draft.js";
 import { previewCard } from "./preview.js";
 
@@ -62,7 +62,7 @@ export function saveStep(setUp) {
   }
 
   return [
-    omissions(draft),
+    omissions(draft), wrongLegNotice(setUp.patient, draft.prescription),
     card("Check and save", prescriptionSummary(draft.prescription, draft.equipment),
       form(`Save as version ${draft.base_version + 1}`, () => save(draft.base_version), field("Note: what changed, and why", note))),
     conflict, previewCard(setUp),

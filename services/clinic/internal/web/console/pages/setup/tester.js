@@ -10,10 +10,10 @@ import { holdButton } from "./hold.js";
  * @type {{name: string, sign: string, isPain?: boolean, mark(channel: Channel, ma: number): Partial<Channel>}[]}
  */
 const marks = [
-  { name: "Motor threshold", sign: "The first movement", mark: (c, ma) => ({ motor_threshold_ma: ma, current_ma: Math.max(c.current_ma, ma) }) },
-  { name: "Working current", sign: "A useful movement", mark: (c, ma) => ({ current_ma: ma, motor_threshold_ma: Math.min(c.motor_threshold_ma, ma) }) },
+  { name: "motor threshold", sign: "The first movement", mark: (c, ma) => ({ motor_threshold_ma: ma, current_ma: Math.max(c.current_ma, ma) }) },
+  { name: "working current", sign: "A useful movement", mark: (c, ma) => ({ current_ma: ma, motor_threshold_ma: Math.min(c.motor_threshold_ma, ma) }) },
   {
-    name: "Pain threshold", sign: "The most that is tolerated", isPain: true,
+    name: "pain threshold", sign: "The most that is tolerated", isPain: true,
     mark: (c, ma) => ({ pain_threshold_ma: ma, current_ma: Math.min(c.current_ma, ma), motor_threshold_ma: Math.min(c.motor_threshold_ma, ma) }),
   },
 ];
@@ -31,7 +31,7 @@ export function tester({ session, signal }, test, stepMa, ceiling, onMark) {
     feltMa = Math.max(feltMa, givenMa);
     show(givenMa);
   });
-  const markButtons = marks.map(({ name, sign, mark }) => button([h("strong", "", name), h("small", "", sign)], () => {
+  const markButtons = marks.map(({ name, sign, mark }) => button([h("strong", "", `Mark ${name}`), h("small", "", sign)], () => {
     Object.assign(test.channel, mark(test.channel, test.currentMa));
     onMark();
     show();

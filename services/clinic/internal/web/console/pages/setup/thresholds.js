@@ -7,7 +7,7 @@ import { button } from "../../ui/controls.js";
 import { fill, h, refill } from "../../ui/dom.js";
 import { card, empty, hint } from "../../ui/layout.js";
 import { badge, notice } from "../../ui/notice.js";
-import { muscleName, sentence } from "../../ui/words.js";
+import { muscleName, whyStopped } from "../../ui/words.js";
 import { screeningNotices } from "../patient/frame.js";
 import { atRest } from "./draft.js";
 import { tester } from "./tester.js";
@@ -50,7 +50,7 @@ export function thresholdsStep({ patient, draft, stations, signal, keep }) {
   /** @param {string} [why] the last test ended */
   function showStart(why) {
     showTester = () => {};
-    fill(stage, why && notice("warning", "Output is off.", sentence(why)), empty("Find the thresholds",
+    fill(stage, why && notice("warning", "Output is off.", whyStopped(why)), empty("Find the thresholds",
       hint(`Seat the patient, with the electrodes on. Each muscle starts at 0 mA, and no test passes ${firstCeilingMa} mA until you raise that ceiling.`),
       button("Arm for testing", () => {
         test.currentMa = 0;

@@ -16,6 +16,8 @@ import { modes, muscleName } from "../../ui/words.js";
  */
 export const controlled = new Set();
 
+const doubleTapMs = 700;
+
 /** @param {Session} session @param {AbortSignal} signal */
 export function walkControls(session, signal) {
   const id = session.session_id;
@@ -24,6 +26,7 @@ export function walkControls(session, signal) {
   let device;
   let isUnsupervised = false;
   let changes = 0;
+  let onAt = -Infinity;
   /** @type {Promise<unknown>} */
   let lastChange = Promise.resolve();
   supervise(session, signal, () => controlled.has(id) || !hasDevice);
@@ -82,6 +85,8 @@ export function walkControls(session, signal) {
   const mode = choices("Mode", modes, session.modes.at(-1), (chosen) => change(() => ({ mode: chosen })));
   const pause = button("Pause", () => send({ paused: true }).then(show), "large");
   const resume = button("Resume", async () => {
+    // It takes the place of Pause, where a double tap would land on it.
+    if (performance.now() - onAt < doubleTapMs) return;
     await send({ paused: false });
     controlled.add(id);
     show();
@@ -92,6 +97,7 @@ export function walkControls(session, signal) {
     const isOff = Boolean(device?.paused) || isUnsupervised;
     const hadFocus = document.activeElement === pause || document.activeElement === resume;
     [pause.hidden, resume.hidden, takeOver.hidden] = [isOff, !isOff, isOff || controlled.has(id)];
+    if (!isOff) onAt = performance.now();
     if (hadFocus) (isOff ? resume : pause).focus({ preventScroll: true });
     if (changes === 0) for (const radio of mode.querySelectorAll("input")) radio.checked = radio.value === session.modes.at(-1);
     for (const row of rows) row.showRow();

@@ -6,7 +6,7 @@ import { button, linkButton } from "../../ui/controls.js";
 import { h } from "../../ui/dom.js";
 import { card, hint, tile } from "../../ui/layout.js";
 import { notice, tell } from "../../ui/notice.js";
-import { clock, dayAndTime, muscleName, number, sentence, walkKind } from "../../ui/words.js";
+import { clock, dayAndTime, muscleName, number, walkKind, whyStopped } from "../../ui/words.js";
 
 /** @param {Session} walk @param {Version} latest */
 function offerCurrents(walk, { version, prescription, equipment }) {
@@ -26,7 +26,7 @@ function offerCurrents(walk, { version, prescription, equipment }) {
 
 /** @param {Session} walk @param {Version} latest */
 export const lastWalkNotices = (walk, latest) => [
-  walk.interrupted && notice("warning", "The last walk was stopped.", sentence(walk.end_reason)),
+  walk.interrupted && notice("warning", "The last walk was stopped.", whyStopped(walk.end_reason)),
   offerCurrents(walk, latest),
 ];
 

@@ -1,6 +1,6 @@
 // The one line that says whether current is flowing, and why not.
 
-import { sentence } from "../../ui/words.js";
+import { sentence, whyStopped } from "../../ui/words.js";
 
 /** @typedef {{tone: import("../../ui/notice.js").Tone, title: string, text: string}} State */
 
@@ -10,7 +10,7 @@ export const unheard = { tone: "danger", title: "Not live", text: "The server do
 /** @param {Session} session @param {Watched} message @param {Device | undefined} device @returns {State} */
 export function stateOf(session, { walk, stale, problems }, device) {
   const hasDevice = session.equipment.device_id !== "";
-  if (device?.state === "DEVICE_STATE_LATCHED") return { tone: "danger", title: "Stopped", text: sentence(device.cause) };
+  if (device?.state === "DEVICE_STATE_LATCHED") return { tone: "danger", title: "Stopped", text: whyStopped(device.cause) };
   if (device?.state === "DEVICE_STATE_DISARMED") return { tone: "info", title: "Ending", text: "Output is off." };
   if (problems.length > 0) return { tone: "danger", title: "A service does not answer", text: problems.map(sentence).join(" ") };
   if (device?.paused) return { tone: "warning", title: "Paused", text: "No current flows until it is resumed." };

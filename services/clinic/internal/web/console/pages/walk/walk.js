@@ -9,7 +9,7 @@ import { card, empty, hint } from "../../ui/layout.js";
 import { notice } from "../../ui/notice.js";
 import { day, modes } from "../../ui/words.js";
 import { patientHeading, readPatient, screeningNotices } from "../patient/frame.js";
-import { prescriptionSummary } from "../patient/prescription.js";
+import { prescriptionSummary, wrongLegNotice } from "../patient/prescription.js";
 import { keptDraft } from "../setup/draft.js";
 import { controlled } from "./controls.js";
 import { lastWalkCard, lastWalkNotices } from "./last.js";
@@ -50,7 +50,7 @@ async function beforeWalk(patient, newest) {
   }
   const last = newest?.kind === "SESSION_KIND_WALK" && newest.prescription_version > 0 ? newest : undefined;
   return [
-    screeningNotices(patient), last && lastWalkNotices(last, latest),
+    screeningNotices(patient), wrongLegNotice(patient, latest.prescription), last && lastWalkNotices(last, latest),
     keptDraft(id) && notice("warning", "The set-up has unsaved changes.", `A walk uses version ${latest.version}.`, linkButton("Go on with them", `#/patients/${id}/setup/save`)),
     h("div", "halves",
       h("div", "stack", startCard(patient, latest, last), last && lastWalkCard(last)),
