@@ -141,11 +141,11 @@ func (m *measuring) search(ctx context.Context, job *analysis.Job, image *volume
 
 // searchSlice leaves no brain for a slice of the neck, the face or the air above the head.
 func (f *finding) searchSlice(at int) {
-	cut, plane := f.slice(at), f.plane(at)
-	b, _ := findBrain(cut)
+	b, cut, _ := f.brain(at)
 	if f.brains[at] = b; b == nil || morph.Count(b.dense) == 0 {
 		return
 	}
+	plane := f.plane(at)
 	for i, label := range b.onSlice(b.dense, cut).Labels {
 		f.dense.Labels[plane.Index(i%plane.Width, i/plane.Width)] = label
 		f.pixels[at] += int(label)

@@ -118,7 +118,8 @@ func TestASeriesInHounsfieldUnits(t *testing.T) {
 			t.Fatal(err)
 		}
 		path := write(t, "head.nii.gz", content)
-		outcome, area := analysistest.Run(t, Analysis, path), math.Pi*math.Pow(leftBleed.bleedRadius*radius*pixelMM, 2)
+		radiusMM := leftBleed.bleedRadius * radius * pixelMM
+		outcome, area := analysistest.Run(t, Analysis, path), math.Pi*radiusMM*radiusMM
 		wantFinding(t, outcome, "side", "left")
 		analysistest.Near(t, outcome, "slice", 1, 0)
 		analysistest.Near(t, outcome, "dense_area_mm2", area, 0.15*area)
@@ -161,6 +162,17 @@ func TestRefusals(t *testing.T) {
 	if _, err := scanOf(&volume.Image{Modality: "MR"}); err == nil {
 		t.Error("an MRI passes")
 	}
+}
+
+func TestARealSeriesIsTakenOnlyOfAHead(t *testing.T) {
+	if testing.Short() {
+		t.Skip("two real series")
+	}
+	outcome := analysistest.Run(t, Analysis, realdata.Path(t, "formats/images/dicom-series/ct_tilt_uneven"))
+	if slices := outcome.File("slices.csv"); len(slices) == 0 || bytes.Contains(slices, []byte("not searched")) {
+		t.Errorf("slices: %s", slices)
+	}
+	analysistest.Refusal(t, Analysis, []string{realdata.Path(t, "images/abdominal-ct/chaos/ct.nii.gz")}, "no bright skull")
 }
 
 // A third of the slices, to keep the test short. The page has the figures of all.

@@ -12,6 +12,8 @@ import (
 	"github.com/ambula-rehab/ambula/internal/volume/morph"
 )
 
+const smallPercent = 1
+
 func (b *brain) densePercent() float64 {
 	return 100 * float64(morph.Count(b.dense)) / float64(morph.Count(b.mask))
 }
@@ -39,6 +41,9 @@ func (f *finding) measure(result *analysis.Result) {
 	result.Add(denseMetric, b.densePercent())
 	if morph.Count(b.dense) > 0 {
 		result.Add(leftMetric, 100*left)
+		if b.densePercent() < smallPercent {
+			result.Warn("the dense region is small, as calcium or the edge of a bone often is in a healthy head; look at the overlay")
+		}
 	} else {
 		result.Lack("no dense region was found", leftMetric)
 	}

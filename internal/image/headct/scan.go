@@ -2,6 +2,7 @@ package headct
 
 import (
 	"fmt"
+	"math"
 	"slices"
 
 	"github.com/ambula-rehab/ambula/internal/volume"
@@ -11,6 +12,8 @@ const (
 	minSide, maxSide, maxSlices = 128, 4096, 1024
 	// airHU is lower than any value of a picture, and higher than that of air in a CT.
 	airHU = -500
+	// boneHU is more than any soft tissue has, even with contrast.
+	boneHU = 250
 )
 
 // brainWindow is in Hounsfield units. Fresh blood, at 50 to 90, stays darker than bone in it.
@@ -64,6 +67,33 @@ func (s *scan) plane(at int) volume.Plane {
 		return s.UprightPlane(s.axis, at)
 	}
 	return s.Plane(s.axis, at)
+}
+
+// brain searches a slice, which it also returns.
+func (s *scan) brain(at int) (*brain, slice, error) {
+	cut := s.slice(at)
+	b, err := findBrain(cut)
+	if err == nil && s.window == brainWindow && !s.isRingedByBone(b.frame, cut, s.plane(at)) {
+		return nil, cut, errNoSkull
+	}
+	return b, cut, err
+}
+
+// isRingedByBone tells a skull from the ribs and organs of a trunk, which the window makes as white.
+func (s *scan) isRingedByBone(f frame, cut slice, p volume.Plane) bool {
+	const rays = 60
+	hits := 0
+	for ray := range rays {
+		sin, cos := math.Sincos(2 * math.Pi * float64(ray) / rays)
+		for far := 0.35; far < 0.55; far += 0.005 {
+			x, y := f.toSlice(far*cos, far*sin)
+			if column, row := int(x), int(y/cut.SpacingMM[1]); cut.Contains(column, row, 0) && s.grey[p.Index(column, row)] > boneHU {
+				hits++
+				break
+			}
+		}
+	}
+	return hits >= rays*2/3
 }
 
 // slice has values from 0 to 1.

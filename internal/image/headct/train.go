@@ -58,8 +58,7 @@ func (t *training) describe(image *volume.Image) (pictureclass.Specimen, error) 
 	if err != nil {
 		return pictureclass.Specimen{}, err
 	}
-	cut := s.slice(0)
-	b, err := findBrain(cut)
+	b, cut, err := s.brain(0)
 	if err != nil {
 		return pictureclass.Specimen{}, err
 	}

@@ -92,7 +92,7 @@ func (f *features) addShape(part string, m *volume.Mask) {
 	f.add(part, "roundness", "", s.roundness)
 	f.add(part, "solidity", "", s.solidity)
 	f.add(part, "elongation", "", 1-s.Minor/s.Major)
-	f.add(part, "eccentricity", "", math.Sqrt(1-math.Pow(s.Minor/s.Major, 2)))
+	f.add(part, "eccentricity", "", math.Sqrt((s.Major-s.Minor)*(s.Major+s.Minor))/s.Major)
 	f.add(part, "rectangularity", "", s.Area/max(s.Major*s.Minor, 1))
 	f.add(part, "convexity", "", s.convexPerimeter/s.perimeter)
 }

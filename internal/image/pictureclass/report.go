@@ -89,7 +89,7 @@ func (e evaluation) report(result *analysis.Result) {
 			plot.Rule{Name: "Chance", Colour: plot.Grey, X: 100 * confusion.Chance(), Dashed: true},
 			plot.Boxes{{Colour: plot.Blue, Values: accuracies, ShowAll: true}, {Colour: plot.Orange, Values: baselines, ShowAll: true}},
 		},
-	}}}, "Each dot is one of "+e.split()+". The lower row is a baseline that sees nothing of the disease.")
+	}}}, "Each dot is a repeat. The test is "+e.split()+". The lower row is a baseline that sees nothing of the disease.")
 	result.Figure("confusion", plot.Figure{Title: "What each class was taken for", Panels: []plot.Panel{plot.Confusion(e.classes, confusion)}}, fmt.Sprintf("Each picture counts %d times, once for each repeat.", e.study.Repeats))
 	e.addFeatureFigure(result)
 	e.addTables(result)
