@@ -22,8 +22,9 @@ func review(b *browser) {
 
 func watchAWalk(b *browser) {
 	b.press("Patients", "Simulated patient A")
-	walk(b, b.holds(`document.querySelectorAll(".walking dd")[1]?.textContent >= 7`), func() bool { b.look("walk"); return true }, b.presses("End the walk"))
-	b.see("Next walk")
+	walk(b, b.holds(`document.querySelectorAll(".walking dd")[1]?.textContent >= 6`), func() bool { b.look("walk"); return true },
+		b.presses("Drop foot"), b.holds(`document.querySelectorAll(".resting").length === 3`), b.presses("End the walk"))
+	b.see("All channels, Drop foot")
 }
 
 // placeAPoint presses on the ball in a scan that is shown turned round both its axes.

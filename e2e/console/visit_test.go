@@ -224,7 +224,7 @@ func (s *server) secondVisit(b *browser) {
 	b.look("walk-ready")
 	// While the board is open nobody supervises, and coming back does not resume.
 	walk(b, b.shows("Stimulating"), b.presses("Board"), func() bool {
-		if b.see("Station local", "Nobody is walking") == "Station local" {
+		if b.see("Station local", "Nothing is armed") == "Station local" {
 			b.look("board")
 		}
 		time.Sleep(6 * time.Second)

@@ -43,7 +43,7 @@ interface Session {
   simulated: boolean; emulated: boolean; start_time: string; end_time?: string; end_reason: string; interrupted: boolean; summary?: Summary; warnings: string[];
 }
 interface Frame { time_ns: string; side: Side; heel?: number; metatarsal?: number; toe?: number; gyro_dps?: number }
-interface Walk { legs: { side: Side; phase: Phase; strides: string }[]; frames_stale: string; frames_lost: string; controlling: boolean; notices: { text: string }[]; unsupervised: boolean }
+interface Walk { legs: { side: Side; phase: Phase; strides: string }[]; frames_stale: string; frames_lost: string; controlling: boolean; notices: { time_ns: string; text: string }[]; unsupervised: boolean }
 interface Watched {
   frames: Frame[]; events: { time_ns: string; side: Side; phase: Phase }[]; pulses: { time_ns: string; channel: number; current_ma: number }[];
   walk?: Walk; device?: Device; recent?: Summary; frame_age_ms: number; stale: boolean; problems: string[]; session?: Session;

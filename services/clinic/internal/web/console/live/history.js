@@ -1,9 +1,17 @@
 // The last few seconds of a walk.
 
+import { clock, sentence } from "../ui/words.js";
+
 export const shownSeconds = 8;
 
 /** @param {{time_ns: string}} item */
 export const secondsOf = (item) => Number(item.time_ns) / 1e9;
+
+/** @param {Watched} message */
+export function latestNotice({ walk }) {
+  const notice = walk?.notices.at(-1);
+  return notice ? sentence(`At ${clock(secondsOf(notice))}: ${notice.text}`) : "";
+}
 
 export class History {
   /** @type {Frame[]} */

@@ -17,9 +17,9 @@ const longestGapSeconds = 0.25;
 
 /** @type {Line[]} */
 const pressures = [
-  { key: "heel", name: "Heel", colour: "#0072b2" },
-  { key: "metatarsal", name: "Metatarsals", colour: "#c05400" },
-  { key: "toe", name: "Toes", colour: "#00805d" },
+  { key: "heel", name: "Heel", colour: ink },
+  { key: "metatarsal", name: "Metatarsals", colour: "#0072b2" },
+  { key: "toe", name: "Toes", colour: "#c05400" },
 ];
 /** @type {Line[]} */
 const rotation = [{ key: "gyro_dps", name: "°/s", colour: ink }];
@@ -139,7 +139,7 @@ export function traces() {
       const frames = history.frames.filter((frame) => frame.side === side);
       drawing.phases(history.events.filter((event) => event.side === side), { top: 0, height: band }, { top: band, height: height - band - axis });
       drawing.signals("Pressure", pressures, frames, { top: band + gap, height: signal });
-      drawing.signals("Rotation", rotation, frames, { top: band + 2 * gap + signal, height: signal });
+      drawing.signals("Gyroscope", rotation, frames, { top: band + 2 * gap + signal, height: signal });
       channels.forEach((channel, i) => drawing.pulses(channel, history.pulses, { top: height - axis - band * (channels.length - i), height: band }));
       drawing.timeAxis(height - 7);
     },

@@ -3,13 +3,13 @@
 import { startForPage } from "../../api/sessions.js";
 import { onAbort, sleep } from "../../api/time.js";
 import { followSession, supervise } from "../../live/follow.js";
-import { History, secondsOf } from "../../live/history.js";
+import { History, latestNotice, secondsOf } from "../../live/history.js";
 import { traces } from "../../live/traces.js";
 import { button, choices } from "../../ui/controls.js";
 import { fill, h, setText } from "../../ui/dom.js";
 import { card, empty, hint } from "../../ui/layout.js";
 import { notice } from "../../ui/notice.js";
-import { number, sentence, sides } from "../../ui/words.js";
+import { number, sides } from "../../ui/words.js";
 import { atRest } from "./draft.js";
 import { pinsOf, pinsPanel } from "./pins.js";
 
@@ -77,7 +77,7 @@ export function insoleStep(setUp) {
         const strides = Number(message.walk?.legs.find((leg) => leg.side === side)?.strides ?? 0);
         progress.value = strides;
         setText(count, strides >= enoughStrides ? `${strides} strides found. That is enough.` : `${strides} of ${enoughStrides} strides found.`);
-        setText(noticed, message.walk?.notices.slice(-1).map(({ text }) => sentence(text)).join("") ?? "");
+        setText(noticed, latestNotice(message));
       },
       silence: () => picture.markStale("Not live: the server does not answer"),
       end: run.end,

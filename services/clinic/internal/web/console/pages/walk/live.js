@@ -2,7 +2,7 @@
 
 import { treatedSide } from "../../api/sessions.js";
 import { followSession } from "../../live/follow.js";
-import { History } from "../../live/history.js";
+import { History, latestNotice } from "../../live/history.js";
 import { traces } from "../../live/traces.js";
 import { mayTreat } from "../../shell/account.js";
 import { reload } from "../../shell/router.js";
@@ -11,7 +11,7 @@ import { h, setText } from "../../ui/dom.js";
 import { card, hint, tile } from "../../ui/layout.js";
 import { badge } from "../../ui/notice.js";
 import { phaseOf } from "../../ui/phases.js";
-import { clock, missing, number, sentence, sides } from "../../ui/words.js";
+import { clock, missing, number, sides } from "../../ui/words.js";
 import { walkControls } from "./controls.js";
 import { linkHealth, stateOf, unheard } from "./state.js";
 
@@ -25,7 +25,7 @@ export function liveWalk(session, signal) {
 
   const [time, strides, cadence, symmetry, phase] = Array.from({ length: 5 }, () => h("span", "", missing));
   const tiles = h("dl", "tiles", tile("Time", time), tile("Strides", strides), tile("Cadence", cadence, "steps/min"), tile("Swing ratio", symmetry, "1 is even"));
-  const [title, text, health, noticed] = [h("strong", "", "Connecting"), h("span"), hint(), hint()];
+  const [title, text, health, noticed] = [h("strong", "", "Connecting"), h("span"), hint(), h("div", "hint noticed")];
   const banner = h("div", { class: "notice state info", role: "status" }, h("p", "", title, text), session.simulated && badge("info", "Simulated"));
 
   /** @param {import("./state.js").State} state @param {string} staleness */
@@ -51,10 +51,11 @@ export function liveWalk(session, signal) {
       setText(symmetry, number(message.recent?.swing_ratio, 2));
       setText(phase, `${sides[side]} leg: ${message.stale ? "unknown" : (phaseOf(leg?.phase)?.name.toLowerCase() ?? "not walking")}`);
       setText(health, linkHealth(session, message));
-      setText(noticed, message.walk?.notices.slice(-1).map((last) => sentence(last.text)).join("") ?? "");
+      setText(noticed, latestNotice(message));
     },
     silence() {
       showState(unheard, "Not live: the server does not answer");
+      setText(phase, `${sides[side]} leg: unknown`);
       setText(health, "No link to the server");
     },
     end: reload,
