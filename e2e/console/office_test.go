@@ -16,7 +16,7 @@ func review(b *browser) {
 	b.look("review")
 	b.press("Compare")
 	b.press("Delete", "Cancel")
-	b.expect(`document.querySelector("a[href*='comparison.svg']")`)
+	b.expect(`document.querySelector("img.figure")?.naturalWidth`)
 	b.look("comparison")
 }
 
@@ -71,7 +71,7 @@ func administer(b *browser) {
 	b.press("Revoke", "Revoke it")
 	b.expect(`!document.querySelector("table")`)
 	b.press("Audit log")
-	b.see("session.arm")
+	b.see("token.revoke")
 	b.look("admin-audit")
 	b.press("Account of Test administrator")
 	b.reach("Log out")

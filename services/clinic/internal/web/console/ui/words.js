@@ -60,7 +60,8 @@ export function clock(seconds) {
 export const day = (time) => new Date(time).toLocaleDateString("en-GB", { day: "numeric", month: "short", year: "numeric" });
 
 /** @param {string} time @param {"short" | "medium"} [timeStyle] */
-export const dayAndTime = (time, timeStyle = "short") => `${day(time)}, ${new Date(time).toLocaleTimeString("en-GB", { timeStyle })}`;
+export const dayAndTime = (time, timeStyle = "short") =>
+  `${day(time)}, ${new Date(time).toLocaleTimeString("en-GB", { timeStyle })}`;
 
 /** @param {Patient} patient */
 export const birthDay = (patient) => patient.birth_date && day(`${patient.birth_date}T12:00`);

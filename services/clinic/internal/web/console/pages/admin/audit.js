@@ -12,7 +12,7 @@ export async function auditPanel(users, patientId) {
   const names = new Map(users.map((user) => [user.user_id, user.display_name || user.username]));
   /** @param {AuditEntry} entry */
   const cells = ({ time, actor, action, patient_id, object_id, detail, listed_patient_ids: listed }) => [
-    dayAndTime(time, "medium"), names.get(actor) ?? actor, h("code", "", action),
+    h("time", "", dayAndTime(time, "medium")), names.get(actor) ?? actor, h("code", "", action),
     patient_id ? h("a", { href: `#/admin/audit/${patient_id}` }, h("code", "", `…${patient_id.slice(-6)}`)) : listed.length > 0 && `${listed.length} listed`,
     [detail, object_id && h("small", "", names.get(object_id) ?? object_id)],
   ];

@@ -33,7 +33,7 @@ export async function analysisPage({ parts: [family, name], signal }) {
     fill(viewer, hint("Uploading…"));
     const [image] = await inputs[0].resolve(owner).catch((error) => (complain(error), []));
     if (until.aborted) return;
-    fill(viewer, image && card("Place the point", sliceViewer([{ ...image, input: "" }], owner, until, point.input)));
+    fill(viewer, image && card("Place the point", sliceViewer([{ ...image, input: "" }], owner, until, { point: point.input })));
   }
 
   const inputs = analysis.inputs.map((input, i) => inputControl(input, signal, () => {

@@ -25,7 +25,8 @@ async function imageCard(job, signal) {
     onAbort(signal, () => discard(`/uploads/${upload_id}`));
     inputs.push({ input: "mask", upload_id });
   }
-  return card(inputs.length > 1 ? "The image, with the mask's outline" : "The image", sliceViewer(inputs, job.owner, signal));
+  const fixed = job.spec.settings.find(({ name }) => name === "point")?.value;
+  return card(inputs.length > 1 ? "The image, with the mask's outline" : "The image", sliceViewer(inputs, job.owner, signal, { fixed }));
 }
 
 /** @param {Job} job @param {AbortSignal} signal */
@@ -39,7 +40,10 @@ function outcome(job, signal) {
   if (job.spec.family === "ANALYSIS_FAMILY_IMAGE") {
     imageCard(job, signal).then((shown) => fill(image, shown), (error) => fill(image, notice("warning", "The image cannot be shown.", explain(error))));
   }
+  const isComparison = job.spec.analysis === "gait" && job.result.files.some(({ name }) => name === "comparison.svg");
   return [
+    isComparison && card("", h("img", { class: "figure", src: `/v1${filePath(job, "comparison.svg")}`, alt: "The strides of this walk and of the baseline" }),
+      hint("Boxes that do not overlap show a change between these two walks. The report below has the numbers.")),
     image, reportFrame("Report", `/v1${filePath(job, "report.html")}`),
     card("", folded(`Download files (${job.result.files.length})`, h("div", "row", job.result.files.map(({ name, size_bytes }) =>
       downloadButton([name, h("small", "", bytes(size_bytes))], `/v1${filePath(job, name)}?download`)))), erase),

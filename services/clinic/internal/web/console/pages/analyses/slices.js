@@ -12,6 +12,7 @@ import { sentence } from "../../ui/words.js";
 /** @typedef {{axis: number, flipped: boolean, pixel_mm: number, towards?: string}} Edge */
 /** @typedef {{size: number[], axis: number, across: Edge, down: Edge, modality?: string, files: string[]}} Geometry as in slices.json */
 /** @typedef {{value: string, addEventListener: EventTarget["addEventListener"]}} PointField */
+/** @typedef {{point?: PointField, fixed?: string}} Marked the field that a click fills, or else a point that is only shown */
 
 /** @type {Record<string, string>} */
 const planes = { z: "Slices along z", y: "Slices along y", x: "Slices along x" };
@@ -25,15 +26,18 @@ const ctWindows = { "": "Automatic window", "40,400": "Soft tissue", "40,80": "B
  */
 const turned = ({ size }, { axis, flipped }, index) => (flipped ? size[axis] - 1 - index : index);
 
-/** @param {Job} job @param {Geometry} geometry @param {AbortSignal} signal @param {PointField} [point] */
-function stack(job, geometry, signal, point) {
+/** @param {Job} job @param {Geometry} geometry @param {AbortSignal} signal @param {Marked} marked */
+function stack(job, geometry, signal, { point, fixed }) {
   const { size, axis, across, down, files } = geometry;
   const [image, marker, where] = [h("img", { alt: "A slice of the image", draggable: "false" }), h("i", { hidden: true }), h("output")];
   const view = h("div", { class: point ? "slice placing" : "slice", tabindex: point && 0, "aria-label": point && "The arrow keys move the point" }, image, marker,
     across.towards && h("span", "across", across.towards), down.towards && h("span", "down", down.towards));
   const shape = (size[across.axis] * across.pixel_mm) / (size[down.axis] * down.pixel_mm);
   Object.assign(view.style, { aspectRatio: shape, maxWidth: `${60 * shape}vh` });
-  const placed = () => (point?.value ? [...point.value.split(",").map(Number), 0].slice(0, 3) : undefined);
+  function placed() {
+    const text = point?.value ?? fixed;
+    return text ? [...text.split(",").map(Number), 0].slice(0, 3) : undefined;
+  }
   const slider = h("input", { type: "range", min: 0, max: files.length - 1, value: placed()?.[axis] ?? files.length >> 1, "aria-label": "Slice" });
   /** The slice that is on the screen, which a click refers to. One loads at a time. */
   let shown = -1;
@@ -82,8 +86,8 @@ function stack(job, geometry, signal, point) {
   return [h("div", "lightbox", view), files.length > 1 && h("div", "slider", slider, where)];
 }
 
-/** @param {JobInput[]} inputs @param {string} owner @param {AbortSignal} signal @param {PointField} [point] the field that a click fills */
-export function sliceViewer(inputs, owner, signal, point) {
+/** @param {JobInput[]} inputs @param {string} owner @param {AbortSignal} signal @param {Marked} marked */
+export function sliceViewer(inputs, owner, signal, marked) {
   const [body, tools] = [h("div", "stack"), h("div", "row")];
   const plane = Object.assign(select(planes, "z", draw), { ariaLabel: "Plane" });
   const shading = Object.assign(select(ctWindows, "", draw), { ariaLabel: "Window" });
@@ -103,8 +107,8 @@ export function sliceViewer(inputs, owner, signal, point) {
       /** @type {Geometry} */
       const geometry = await get(filePath(job, "slices.json"));
       until.throwIfAborted();
-      fill(tools, geometry.size[2] > 1 && plane, geometry.modality === "CT" && shading, point && hint("Press on the image to place the point."));
-      fill(body, stack(job, geometry, until, point));
+      fill(tools, geometry.size[2] > 1 && plane, geometry.modality === "CT" && shading, marked.point && hint("Press on the image to place the point."));
+      fill(body, stack(job, geometry, until, marked));
     } catch (error) {
       if (!until.aborted) fill(body, notice("danger", "The image cannot be shown.", explain(error)));
     }

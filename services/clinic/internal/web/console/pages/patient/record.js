@@ -15,7 +15,7 @@ import { patientHeading, readPatient } from "./frame.js";
 /** @param {Version} saved */
 function versionCells({ version, create_time, author, note, prescription: { channels, frequency_hz } }) {
   const currents = channels.filter((c) => !c.disabled).map((c) => `${muscleName(c, channels)} ${c.current_ma}\u00a0mA`);
-  return [String(version), [dayAndTime(create_time), h("small", "", author)], [...currents, `${frequency_hz}\u00a0Hz`].join(" · "), note || missing];
+  return [String(version), [h("time", "", dayAndTime(create_time)), h("small", "", author)], [...currents, `${frequency_hz}\u00a0Hz`].join(" · "), note || missing];
 }
 
 /** @param {Patient} patient */
