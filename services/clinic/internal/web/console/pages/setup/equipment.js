@@ -8,6 +8,9 @@ import { capital, sentence } from "../../ui/words.js";
 import { screeningNotices } from "../patient/frame.js";
 import { obviousEquipment } from "./draft.js";
 
+/** @type {Station} */
+const gone = { station_id: "", sensors: [], devices: [], problem: "it is no longer in the clinic's settings" };
+
 /** @param {string} title @param {string[]} facts */
 const described = (title, ...facts) => [h("strong", "", title), h("small", "", facts.filter(Boolean).join(" · "))];
 
@@ -35,7 +38,7 @@ export function equipmentStep({ patient, draft, stations, keep }) {
 
   function show() {
     const station = stations.find(({ station_id }) => station_id === draft.equipment.station_id);
-    const { sensors = [], devices = [], problem = "it is no longer in the clinic's settings" } = station ?? {};
+    const { sensors, devices, problem } = station ?? gone;
     refill(offered,
       (stations.length > 1 || !station) && card("", field("Station", select(
         { ...(!station && { "": "Choose one" }), ...Object.fromEntries(stations.map(({ station_id }) => [station_id, station_id])) }, draft.equipment.station_id,
