@@ -1,7 +1,6 @@
 package compare_test
 
 import (
-	"math"
 	"os"
 	"path/filepath"
 	"slices"
@@ -39,7 +38,7 @@ func drawn(t *testing.T, rows ...string) string {
 func TestExample(t *testing.T) {
 	o := analysistest.Contract(t, compare.Analysis)
 	// Two balls a quarter of their radius apart.
-	analysistest.Near(t, o, "dice", 1-0.75*0.25+math.Pow(0.25, 3)/16, 0.01)
+	analysistest.Near(t, o, "dice", 1-0.75*0.25+0.25*0.25*0.25/16, 0.01)
 	analysistest.Near(t, o, "hausdorff_mm", 6, 1e-4)
 }
 
