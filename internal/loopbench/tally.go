@@ -78,11 +78,13 @@ func (own *recorded) add(chunk *pb.Chunk, r *Result) {
 func readChunks(ctx context.Context, js jetstream.JetStream, take func(session string, chunk *pb.Chunk) (isWhole bool)) error {
 	all := bus.Session("*").Record("*", "*")
 	prefix, _, _ := strings.Cut(all, "*")
-	stream, err := js.StreamNameBySubject(ctx, all)
+	asking, cancel := context.WithTimeout(ctx, time.Minute) // a broker that fell behind answers late
+	defer cancel()
+	stream, err := js.StreamNameBySubject(asking, all)
 	if err != nil {
 		return err
 	}
-	consumer, err := js.OrderedConsumer(ctx, stream, jetstream.OrderedConsumerConfig{})
+	consumer, err := js.OrderedConsumer(asking, stream, jetstream.OrderedConsumerConfig{})
 	if err != nil {
 		return err
 	}

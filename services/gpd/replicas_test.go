@@ -71,7 +71,10 @@ func (r replica) startOn(session string) string {
 }
 
 func (r replica) isReady() bool {
-	response := must(http.Get("http://" + r.HTTPAddr + "/readyz"))
+	response, err := http.Get("http://" + r.HTTPAddr + "/readyz")
+	if err != nil {
+		r.t.Fatal(err)
+	}
 	defer response.Body.Close()
 	return response.StatusCode == http.StatusOK
 }
@@ -157,7 +160,10 @@ func TestAStoppingReplicaTakesNoWalksAndLetsItsOwnEnd(t *testing.T) {
 	must(staying.Supervise(t.Context(), &pb.SuperviseRequest{SessionId: "old"}))
 	must(staying.StopWalk(t.Context(), &pb.StopWalkRequest{SessionId: "old"}))
 	select {
-	case <-stopped:
+	case err := <-stopped:
+		if err != nil {
+			t.Error(err)
+		}
 	case <-time.After(30 * time.Second):
 		t.Error("it did not stop once its walk had ended")
 	}
