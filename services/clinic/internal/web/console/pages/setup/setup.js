@@ -51,7 +51,7 @@ export async function setUpPage({ parts: [id, key], signal }) {
     newest && !newest.end_time && notice("warning", "This patient is in a session.", "The insole and the muscles can be tested once it has ended.",
       button("End that session", () => endSession(newest).then(reload))),
     steps[at].show({ patient, draft, stations, signal, keep }),
-    h("div", "heading step-foot", state, h("div", "row",
+    h("div", at + 1 < steps.length ? "heading step-foot" : "heading", state, h("div", "row",
       at > 0 && linkButton("Back", address(at - 1)),
       at + 1 < steps.length && linkButton(`Next: ${steps[at + 1].name}`, address(at + 1), "primary"))),
   ];
