@@ -50,6 +50,7 @@ type Recorder struct {
 	shipping     context.Context
 	stopShipping context.CancelFunc
 	shippers     sync.WaitGroup
+	asking       sync.Mutex // held by the shipper that is asking the broker what it has
 }
 
 // Open makes the stream if there is none, and starts storing whatever an

@@ -86,25 +86,38 @@ func (sh *shipper) insist(entry []byte, index uint64) error {
 	}
 }
 
-func (sh *shipper) publish(entry []byte, index uint64) error {
+// askWhatIsStored takes turns with the recorder's other shippers. If all asked a
+// slow broker at once, its queue of questions would grow until none was answered in time.
+func (sh *shipper) askWhatIsStored() error {
+	sh.asking.Lock()
+	defer sh.asking.Unlock()
 	ctx, cancel := context.WithTimeout(sh.shipping, publishTimeout)
 	defer cancel()
-	if sh.isUnsure {
-		// The broker may have come back with an empty store.
-		if _, err := ensureStream(ctx, sh.store); err != nil {
-			return err
-		}
-		last, err := sh.stream.GetLastMsgForSubject(ctx, sh.subject)
-		if err == nil {
-			var chunk pb.Chunk
-			err = proto.Unmarshal(last.Data, &chunk)
-			sh.storedTo = chunk.GetIndex()
-		}
-		if err != nil && !errors.Is(err, jetstream.ErrMsgNotFound) {
-			return err
-		}
-		sh.isUnsure = false
+	// The broker may have come back with an empty store.
+	if _, err := ensureStream(ctx, sh.store); err != nil {
+		return err
 	}
+	last, err := sh.stream.GetLastMsgForSubject(ctx, sh.subject)
+	if err == nil {
+		var chunk pb.Chunk
+		err = proto.Unmarshal(last.Data, &chunk)
+		sh.storedTo = chunk.GetIndex()
+	}
+	if err != nil && !errors.Is(err, jetstream.ErrMsgNotFound) {
+		return err
+	}
+	sh.isUnsure = false
+	return nil
+}
+
+func (sh *shipper) publish(entry []byte, index uint64) error {
+	if sh.isUnsure {
+		if err := sh.askWhatIsStored(); err != nil {
+			return err
+		}
+	}
+	ctx, cancel := context.WithTimeout(sh.shipping, publishTimeout)
+	defer cancel()
 	if index <= sh.storedTo {
 		return nil
 	}
