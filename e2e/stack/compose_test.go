@@ -115,7 +115,9 @@ func (s *stack) up(t *testing.T) {
 
 	t.Cleanup(func() {
 		if t.Failed() {
-			t.Log(s.compose(t, "logs", "--no-color", "--timestamps", "--tail", "25"))
+			logs := filepath.Join(os.TempDir(), s.project+".log")
+			err := os.WriteFile(logs, []byte(s.compose(t, "logs", "--no-color", "--timestamps")), 0o600)
+			t.Logf("the containers' logs are in %s (error: %v)", logs, err)
 		}
 		s.compose(t, "down", "--volumes", "--timeout", "0")
 	})

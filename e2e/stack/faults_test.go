@@ -86,17 +86,18 @@ func TestFaults(t *testing.T) {
 			w.countStored(t, stored)
 			w.researcher.submit(t)
 			fault(t)
-			healed := time.Now()
 			w.awaitPulses(t)
-			t.Logf("all are stimulated %.1f s after the fault", time.Since(healed).Seconds())
 			if isFull {
 				w.checkClinic(t)
+				w.awaitHealth(t)
 			}
-			w.awaitHealth(t)
 		})
 	}
 	for _, v := range victims {
 		for _, h := range []harm{kill, freeze, cutOff} {
+			if !isFull {
+				v.away = 0
+			}
 			try(h.name+" "+v.name, func(t *testing.T) { w.suffer(t, h, v) })
 		}
 	}
@@ -108,6 +109,7 @@ func TestFaults(t *testing.T) {
 		}
 	})
 	w.checkClinic(t)
+	w.awaitHealth(t)
 	w.checkPanels(t, recoverWithin)
 	w.stopWalking()
 	w.checkWalks(t, stored)

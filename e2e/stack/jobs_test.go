@@ -87,8 +87,10 @@ func (r *researcher) checkJobs(t *testing.T) {
 		succeeded := map[string]bool{}
 		repeated = 0
 		for _, job := range jobs {
-			if job.GetState() != pb.JobState_JOB_STATE_SUCCEEDED {
-				return fmt.Errorf("job %s is %v %s", job.GetJobId(), job.GetState(), job.GetFailure())
+			if job.GetState() == pb.JobState_JOB_STATE_FAILED {
+				t.Fatalf("job %s of %s failed: %s", job.GetJobId(), job.GetSpec().GetAnalysis(), job.GetFailure())
+			} else if job.GetState() != pb.JobState_JOB_STATE_SUCCEEDED {
+				return fmt.Errorf("job %s is %v", job.GetJobId(), job.GetState())
 			}
 			if succeeded[job.GetJobId()] = len(job.GetResult().GetMetrics()) > 0; job.GetAttempts() > 1 {
 				repeated++

@@ -65,7 +65,9 @@ func (p *patient) keepWalking(ctx context.Context, t *testing.T, ways []therapy.
 			last, _ := session.End("the walk is over") // what it leaves running is ended with the test
 			w.framesSent = last.Acquisition.GetFramesSent()
 		}
-		t.Logf("%s %s: %.150v", time.Now().Format("15:04:05.0"), p.id, err)
+		if !errors.Is(err, therapy.ErrUnavailable) {
+			t.Logf("%s %s: %v", time.Now().Format("15:04:05.0"), p.id, err)
+		}
 	}
 }
 

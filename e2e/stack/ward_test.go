@@ -177,7 +177,7 @@ func (w *ward) checkWalks(t *testing.T, stored map[string]int) {
 			})
 		}
 	}
-	t.Logf("%d walks, %d frames and %d pulses keep the invariants", walks, allFrames, pulses)
+	t.Logf("%d walks, %d frames and %d pulses were judged", walks, allFrames, pulses)
 }
 
 // checkJournal refuses a pulse after the gateway had said that output was over.
