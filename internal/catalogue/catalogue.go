@@ -18,10 +18,14 @@ import (
 	"github.com/ambula-rehab/ambula/internal/image/polyp"
 	imageslices "github.com/ambula-rehab/ambula/internal/image/slices"
 	"github.com/ambula-rehab/ambula/internal/score/cyclogram"
+	"github.com/ambula-rehab/ambula/internal/score/eegbands"
 	"github.com/ambula-rehab/ambula/internal/score/emgmap"
+	"github.com/ambula-rehab/ambula/internal/score/evoked"
 	"github.com/ambula-rehab/ambula/internal/score/gait"
 	"github.com/ambula-rehab/ambula/internal/score/gaitclass"
+	"github.com/ambula-rehab/ambula/internal/score/hrv"
 	"github.com/ambula-rehab/ambula/internal/score/pendulum"
+	"github.com/ambula-rehab/ambula/internal/score/spectrum"
 	"github.com/ambula-rehab/ambula/internal/score/synergies"
 	"github.com/ambula-rehab/ambula/internal/score/tracking"
 	"github.com/ambula-rehab/ambula/internal/score/virtualgait"
@@ -29,6 +33,10 @@ import (
 
 var all = []*analysis.Descriptor{
 	gait.Analysis,
+	eegbands.Analysis,
+	hrv.Analysis,
+	spectrum.Analysis,
+	evoked.Analysis,
 	leukocytes.Analysis,
 	leukocytes.Training,
 	headct.Analysis,
