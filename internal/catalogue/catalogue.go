@@ -18,7 +18,9 @@ import (
 	"github.com/ambula-rehab/ambula/internal/image/polyp"
 	imageslices "github.com/ambula-rehab/ambula/internal/image/slices"
 	"github.com/ambula-rehab/ambula/internal/score/cyclogram"
+	"github.com/ambula-rehab/ambula/internal/score/eegattention"
 	"github.com/ambula-rehab/ambula/internal/score/eegbands"
+	"github.com/ambula-rehab/ambula/internal/score/eegclass"
 	"github.com/ambula-rehab/ambula/internal/score/emgmap"
 	"github.com/ambula-rehab/ambula/internal/score/evoked"
 	"github.com/ambula-rehab/ambula/internal/score/gait"
@@ -33,6 +35,9 @@ import (
 
 var all = []*analysis.Descriptor{
 	gait.Analysis,
+	eegclass.Training,
+	eegclass.Analysis,
+	eegattention.Analysis,
 	eegbands.Analysis,
 	hrv.Analysis,
 	spectrum.Analysis,
