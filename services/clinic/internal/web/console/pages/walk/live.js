@@ -24,7 +24,7 @@ export function liveWalk(session, signal) {
   const controls = mayTreat() ? walkControls(session, signal) : undefined;
 
   const [time, strides, cadence, symmetry, phase] = Array.from({ length: 5 }, () => h("span", "", missing));
-  const tiles = h("dl", "tiles", tile("Time", time), tile("Strides", strides), tile("Cadence", cadence, "steps/min"), tile("Swing ratio", symmetry, "1 is even"));
+  const tiles = h("dl", "tiles", tile("Time", time), tile("Strides", strides), tile("Cadence", cadence, "steps/min"), tile("Swing ratio (1 is even)", symmetry));
   const [title, text, health, noticed] = [h("strong", "", "Connecting"), h("span"), hint(), h("div", "hint noticed")];
   const banner = h("div", { class: "notice state info", role: "status" }, h("p", "", title, text), session.simulated && badge("info", "Simulated"));
 
