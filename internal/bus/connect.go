@@ -24,6 +24,8 @@ func Connect(url, name string, log *slog.Logger, more ...nats.Option) (*nats.Con
 		// A frozen server must be noticed long before it fills the socket and blocks a publisher.
 		nats.PingInterval(2 * time.Second),
 		nats.FlusherTimeout(time.Second),
+		// Over TLS, a write that timed out has broken the connection for good.
+		nats.ReconnectOnFlusherError(),
 		nats.NoCallbacksAfterClientClose(),
 		nats.DisconnectErrHandler(func(_ *nats.Conn, err error) { log.Warn("lost NATS", "connection", name, "error", err) }),
 		nats.ReconnectHandler(func(*nats.Conn) { log.Info("NATS is back", "connection", name) }),

@@ -57,6 +57,9 @@ func (s *Server) SuperviseSession(ctx context.Context, r *pb.SuperviseSessionReq
 		err = refuse("the session has ended")
 	case session.GetKind() == pb.SessionKind_SESSION_KIND_WALK:
 		_, err = s.Gpd.Supervise(ctx, &pb.SuperviseRequest{SessionId: r.GetSessionId()})
+		if status.Code(err) == codes.NotFound { // it is being summed up
+			err = refuse("the session has ended")
+		}
 	}
 	return &pb.SuperviseSessionResponse{}, err
 }
