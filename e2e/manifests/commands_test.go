@@ -55,7 +55,7 @@ func (c cluster) checkCommands(t *testing.T) {
 			// Credentials are read after every setting is checked, and before any socket is opened.
 			missing := filepath.Join(t.TempDir(), "no-credentials")
 			cmd := exec.Command(binary, strings.Fields(strings.ReplaceAll(strings.Join(k.Args, " "), "$(POD_IP)", "127.0.0.1"))...)
-			cmd.Dir, cmd.Env = t.TempDir(), append(variables, "AMBULA_CREDENTIALS="+missing)
+			cmd.Dir, cmd.Env = t.TempDir(), slices.Concat(variables, []string{"AMBULA_CREDENTIALS=" + missing})
 			if out, _ := cmd.CombinedOutput(); !strings.Contains(string(out), missing) {
 				t.Errorf("%s in %s: %s", k.Name, p.name, out)
 			}

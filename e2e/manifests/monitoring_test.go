@@ -77,7 +77,7 @@ func TestDashboardsFitGrafanasSchema(t *testing.T) {
 		t.Fatalf("the dashboards are %v, and Kubernetes gets %v", files, listed)
 	}
 	for _, file := range files {
-		var d dashboard.Dashboard
+		var d dashboard.Dashboard //nolint:staticcheck // it is the schema of the pinned Grafana
 		check(t, json.Unmarshal([]byte(read(t, file)), &d))
 		// The SDK's strict decoder fails on every input, so unknown fields are found by their loss.
 		kept, err := json.Marshal(d)
