@@ -24,14 +24,15 @@ func IsMarker(rec *signal.Recording, c *signal.Channel) bool {
 
 // Events reads the optional input "events" of a job. Without it there are none.
 func Events(job *analysis.Job) ([]signal.Event, error) {
-	for _, f := range job.Files("events") {
-		events, err := tablesignal.ReadEvents(f.Path)
-		if err == nil && len(events) == 0 {
-			err = fmt.Errorf("%s: there are no events; give a row to each", f.Path)
-		}
-		return inOrder(events), err
+	if len(job.Files("events")) == 0 {
+		return nil, nil
 	}
-	return nil, nil
+	path := job.File("events").Path
+	events, err := tablesignal.ReadEvents(path)
+	if err == nil && len(events) == 0 {
+		err = fmt.Errorf("%s: there are no events; give a row to each", path)
+	}
+	return inOrder(events), err
 }
 
 func inOrder(events []signal.Event) []signal.Event {

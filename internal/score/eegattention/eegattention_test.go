@@ -32,6 +32,9 @@ func TestBlinksPassForThetaUnlessRemoved(t *testing.T) {
 }
 
 func TestRealEEGMatchesSciPy(t *testing.T) {
+	if testing.Short() {
+		t.Skip("slow under the race detector")
+	}
 	o := analysistest.Run(t, Analysis, realdata.Path(t, "signals/eeg/eegmat_Subject01_2.edf.gz"), "--blinks=none", "--reject=0")
 	analysistest.Near(t, o, "attention_uv2", -0.391, 0.02)
 	analysistest.Near(t, o, "memory_uv2", 28.023, 0.1)

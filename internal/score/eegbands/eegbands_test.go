@@ -21,6 +21,9 @@ func TestContract(t *testing.T) {
 }
 
 func TestRealEEGMatchesMNEAndSciPy(t *testing.T) {
+	if testing.Short() {
+		t.Skip("slow under the race detector")
+	}
 	path := realdata.Path(t, "signals/eeg/eegmat_Subject01_2.edf.gz")
 	o := analysistest.Run(t, Analysis, path, "--channel=O1", "--reject=0")
 	for metric, want := range map[string]float64{"delta_uv2": 130.7868, "theta_uv2": 18.9243, "alpha_uv2": 26.0002, "beta_uv2": 26.7961, "alpha_peak_hz": 11} {

@@ -18,6 +18,9 @@ func TestContract(t *testing.T) {
 }
 
 func TestTwoRealPeopleProveNothing(t *testing.T) {
+	if testing.Short() {
+		t.Skip("slow under the race detector")
+	}
 	list, path := []byte("person,class,file\n"), filepath.Join(t.TempDir(), "index.csv")
 	for i, file := range realdata.Glob(t, "signals/eeg/*.edf.gz") {
 		list = fmt.Appendf(list, "%d,%s,%s\n", i/2, []string{"rest", "arithmetic"}[i%2], file)
@@ -29,4 +32,19 @@ func TestTwoRealPeopleProveNothing(t *testing.T) {
 	if t.Log(s.Metrics); s.Metrics["chance_p"] < significance || s.Metrics["windows"] < 200 || s.Findings[0].Text != "whole people held out, in 2 folds" {
 		t.Errorf("got %v", s.Findings)
 	}
+}
+
+func TestThePapersMethodWithBlocksHeldOut(t *testing.T) {
+	request, err := Training.WriteExample(t.Context(), t.TempDir())
+	if err != nil {
+		t.Fatal(err)
+	}
+	path := request.Files[0].Path
+	o := analysistest.Run(t, Training, path, "--method=paper", "--classifier=network", "--features=2", "--hold-out=block")
+	analysistest.Near(t, o, "balanced_accuracy_percent", 100, 5)
+	analysistest.Near(t, o, "windows", examplePeople*(5+12), 0) // the first 10 s of a file are its reference
+	if err := os.WriteFile(path, []byte("person,class,file,from_s\na,speech,simulated-1.csv,0\nb,music,simulated-1.csv,20\n"), 0o600); err != nil {
+		t.Fatal(err)
+	}
+	analysistest.Refusal(t, Training, []string{path}, "simulated-index.csv", "overlaps")
 }

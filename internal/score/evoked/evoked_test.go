@@ -27,6 +27,9 @@ func TestContract(t *testing.T) {
 }
 
 func TestP300OfAnOddballTaskMatchesSciPy(t *testing.T) {
+	if testing.Short() {
+		t.Skip("slow under the race detector")
+	}
 	runs := realdata.Glob(t, "signals/evoked/p300_visual_muse_run*.csv.gz")
 	o := analysistest.Run(t, Analysis, append(runs, "--high-pass=1", "--low-pass=30", "--to=800", "--blank=0")...)
 	analysistest.Near(t, o, "p300_latency_ms", 334, 18) // 320 ms on TP9 and 348 ms on TP10 are nearly as high
@@ -36,12 +39,18 @@ func TestP300OfAnOddballTaskMatchesSciPy(t *testing.T) {
 }
 
 func TestN20OfAnAverage(t *testing.T) {
+	if testing.Short() {
+		t.Skip("slow under the race detector")
+	}
 	o := analysistest.Run(t, Analysis, realdata.Path(t, "signals/evoked/sep_median_256ch_average.csv.gz"))
 	analysistest.Near(t, o, "n20_latency_ms", 19.3, 0.5)
 	analysistest.Near(t, o, "p30_latency_ms", 29.6, 1.5)
 }
 
 func TestAWeakResponseGetsNoLatency(t *testing.T) {
+	if testing.Short() {
+		t.Skip("slow under the race detector")
+	}
 	s := analysistest.Run(t, Analysis, realdata.Path(t, "signals/evoked/sep_median_C4_100trials.csv.gz")).Summary
 	if _, has := s.Metrics["latency_ms"]; has || s.Findings[0].Text != "no clear response" || s.Metrics["epochs"] < 90 {
 		t.Errorf("got %v and %v", s.Metrics, s.Findings)
@@ -49,6 +58,9 @@ func TestAWeakResponseGetsNoLatency(t *testing.T) {
 }
 
 func TestNoiseIsSeldomClear(t *testing.T) {
+	if testing.Short() {
+		t.Skip("slow under the race detector")
+	}
 	const rateHz, studies = 100, 200
 	alarms := 0
 	for seed := range studies {

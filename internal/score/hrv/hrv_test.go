@@ -49,6 +49,9 @@ func TestIntervalsMatchNumPyAndSciPy(t *testing.T) {
 }
 
 func TestRecord100(t *testing.T) {
+	if testing.Short() {
+		t.Skip("slow under the race detector")
+	}
 	path := realdata.Path(t, "formats/wfdb/100.hea")
 	rec, err := signalfile.Read(path, signalfile.Options{})
 	if err != nil {

@@ -80,7 +80,8 @@ func (f *fatigue) fit() {
 	intercept, slope := stat.LinearRegression(f.timesS, f.mediansHz, nil, false)
 	n, squares := float64(len(f.timesS)), 0.0
 	for i, timeS := range f.timesS {
-		squares += math.Pow(f.mediansHz[i]-intercept-slope*timeS, 2)
+		residual := f.mediansHz[i] - intercept - slope*timeS
+		squares += residual * residual
 	}
 	reach := distuv.StudentsT{Sigma: 1, Nu: n - 2}.Quantile(0.975) * math.Sqrt(squares/(n-2)/((n-1)*stat.Variance(f.timesS, nil)))
 	f.initialHz, f.slope = intercept+slope*f.timesS[0], stats.Estimate{Value: slope, Low: slope - reach, High: slope + reach}

@@ -132,11 +132,12 @@ func (r *runner) Run(ctx context.Context, job *analysis.Job, result *analysis.Re
 	}
 	var found []*measured
 	for i, failure := range failures {
-		if failure == nil {
+		switch {
+		case failure == nil:
 			found = append(found, all[i])
-		} else if len(r.channels) > 0 || !slices.Contains(failures, nil) {
+		case len(r.channels) > 0 || !slices.Contains(failures, nil):
 			return fmt.Errorf("%s: %w", path, failure)
-		} else {
+		default:
 			result.Warnf("%s: %v; it was left out", path, failure)
 		}
 	}
