@@ -4,6 +4,8 @@ run:
   allow-parallel-runners: true
 linters:
   default: standard
+  # .ci/run runs go vet itself.
+  disable: [govet]
   enable:
     - bodyclose
     - copyloopvar

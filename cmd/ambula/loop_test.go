@@ -10,8 +10,9 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/ambula-rehab/ambula/cmd/ambula/internal/command"
 	"github.com/spf13/cobra"
+
+	"github.com/ambula-rehab/ambula/cmd/ambula/internal/command"
 )
 
 type loopSummary struct {

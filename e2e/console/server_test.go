@@ -32,7 +32,7 @@ func newServer(t *testing.T) *server {
 	s := &server{t: t, program: os.Getenv("AMBULA"), data: t.TempDir(), printed: map[string]string{"http": "127.0.0.1:0"}}
 	if s.program == "" {
 		s.program = filepath.Join(t.TempDir(), "ambula")
-		build := exec.CommandContext(t.Context(), "go", "build", "-o", s.program, "./cmd/ambula")
+		build := exec.CommandContext(t.Context(), "go", "build", "-ldflags=-s -w", "-o", s.program, "./cmd/ambula")
 		build.Dir = "../.."
 		if out, err := build.CombinedOutput(); err != nil {
 			t.Fatalf("%v\n%s", err, out)

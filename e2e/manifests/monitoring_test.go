@@ -11,6 +11,8 @@ import (
 	"testing"
 
 	"github.com/grafana/grafana-foundation-sdk/go/dashboard"
+
+	"github.com/ambula-rehab/ambula/internal/debian"
 )
 
 const deploy = "../../deploy/"
@@ -39,11 +41,9 @@ func found(pattern, text string) (groups []string) {
 }
 
 func TestPromtoolPassesTheSettingsAndTheAlerts(t *testing.T) {
-	if _, err := exec.LookPath("promtool"); err != nil && os.Getenv("CI") == "" {
-		t.Skip("install promtool, which Debian has in the package prometheus")
-	}
+	promtool := debian.Program(t, "promtool")
 	for _, args := range []string{"check config compose.yml kubernetes.yml", "test rules alerts_test.yml"} {
-		cmd := exec.Command("promtool", strings.Fields(args)...)
+		cmd := exec.Command(promtool, strings.Fields(args)...)
 		cmd.Dir = deploy + "prometheus"
 		if out, err := cmd.CombinedOutput(); err != nil {
 			t.Errorf("%s: %v\n%s", cmd, err, out)

@@ -30,7 +30,8 @@ func Peaks(x []float64, rule PeakRule) []Peak {
 		stretch := x[from:to]
 		before := troughs(stretch, slices.All)
 		after := troughs(stretch, slices.Backward)
-		for start, end := 1, 1; start < len(stretch); start = end {
+		var end int
+		for start := 1; start < len(stretch); start = end {
 			for end = start + 1; end < len(stretch) && stretch[end] == stretch[start]; {
 				end++
 			}

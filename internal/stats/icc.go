@@ -57,7 +57,8 @@ func meanSquares(rows [][]float64) (subject, occasion, residual float64) {
 		mean := Mean(row)
 		subject += k * (mean - grand) * (mean - grand)
 		for j, v := range row {
-			residual += math.Pow(v-mean-shifts[j], 2)
+			left := v - mean - shifts[j]
+			residual += left * left
 		}
 	}
 	return subject / (n - 1), occasion / (k - 1), residual / ((n - 1) * (k - 1))

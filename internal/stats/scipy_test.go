@@ -135,7 +135,7 @@ func TestANOVAWithoutVariance(t *testing.T) {
 
 func TestDescriptivesMatchSciPy(t *testing.T) {
 	e := scipy(t)
-	x := append(e.X, math.NaN())
+	x := append([]float64{math.NaN()}, e.X...)
 	near(t, "SD", stats.SD(x), e.SD, 1e-12)
 	near(t, "CV", stats.CV(x), e.CV, 1e-12)
 	near(t, "median", stats.Median(x), e.Median, 0)

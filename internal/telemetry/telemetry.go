@@ -36,7 +36,9 @@ func New() (*Metrics, error) {
 }
 
 // Handler serves /metrics.
-func (m *Metrics) Handler() http.Handler { return promhttp.HandlerFor(m.registry, promhttp.HandlerOpts{}) }
+func (m *Metrics) Handler() http.Handler {
+	return promhttp.HandlerFor(m.registry, promhttp.HandlerOpts{})
+}
 
 // Counter is one series of a counter. Its labels are bound once, off the loop's path.
 type Counter struct {

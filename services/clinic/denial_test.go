@@ -142,7 +142,7 @@ func TestABrowsersLogIn(t *testing.T) {
 		{"POST", "/v1/patients", patient, []string{"Origin", own}, 200},
 		{"POST", "/v1/patients", patient, []string{"Origin", "http://elsewhere.invalid"}, 403},
 		{"POST", "/v1/patients", patient, []string{"Sec-Fetch-Site", "same-site"}, 403},
-		{"POST", "/v1/patients", `{"nmae": "x"}`, nil, 400},
+		{"POST", "/v1/patients", `{"nickname": "x"}`, nil, 400},
 		{"POST", "/v1/patients", `{"name": "` + strings.Repeat("x", 2<<20) + `"}`, nil, 400},
 		{"GET", "/v1/patients/absent", "", nil, 404},
 		{"GET", "/v1/patients?page_token=nonsense", "", nil, 400},

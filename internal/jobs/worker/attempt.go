@@ -49,7 +49,8 @@ func (w *Worker) attempt(ctx context.Context, msg jetstream.Msg, job *pb.Job) (a
 
 	failure, isFailure := errors.AsType[*child.Failure](runErr)
 	if runErr != nil && !isFailure && !isCutShort {
-		return 0, runErr
+		// This counts as a lost worker, so NATS gets a whole lease to elect a leader or come back.
+		return w.Limits.Lease, runErr
 	}
 	storing, cancel := context.WithTimeout(context.WithoutCancel(ctx), storeWithin)
 	defer cancel()
@@ -71,7 +72,7 @@ func (w *Worker) attempt(ctx context.Context, msg jetstream.Msg, job *pb.Job) (a
 	})
 	switch {
 	case err != nil && !errors.Is(err, store.ErrNotFound):
-		return 0, err
+		return w.Limits.Lease, err
 	case err == nil && isRemade(stored.GetJob(), job):
 		return 0, nil
 	case !isChanged && err == nil && !jobs.HasEnded(stored.GetJob()):

@@ -45,15 +45,12 @@ func (r Redis) Set(ctx context.Context, key string, value []byte, ttl time.Durat
 
 // Values implements Cache.
 func (r Redis) Values(ctx context.Context, prefix string) ([][]byte, error) {
-	var keys []string
 	scan := r.client.Scan(ctx, 0, keyPrefix+prefix+"*", 1000).Iterator()
-	for scan.Next(ctx) {
-		keys = append(keys, scan.Val())
-	}
+	keys := slices.Sorted(scan.Vals(ctx))
 	if scan.Err() != nil || len(keys) == 0 {
 		return nil, scan.Err()
 	}
-	slices.Sort(keys) // SCAN may give a key twice
+	// SCAN may give a key twice.
 	found, err := r.client.MGet(ctx, slices.Compact(keys)...).Result()
 	var values [][]byte
 	for _, value := range found {
