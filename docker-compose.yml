@@ -155,7 +155,7 @@ services:
   # It holds the operator's certificate: docker compose run --rm walker COMMAND
   walker:
     <<: *ambula
-    command: [demo, --seconds, "120", --device, walker, --out, /tmp/walk, --acquisition, "acquisition:7400", --gpd, "gpd:7400", --stimulator, "stimulator:7400"]
+    command: [demo, --seconds, "30", --device, walker, --out, /tmp/walk, --acquisition, "acquisition:7400", --gpd, "gpd:7400", --stimulator, "stimulator:7400"]
     environment: {AMBULA_CREDENTIALS: /credentials}
     volumes: ["local-credentials:/credentials:ro"]
     depends_on:

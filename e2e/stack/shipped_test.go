@@ -23,7 +23,7 @@ func TestTheDockerfileAndComposeAsShipped(t *testing.T) {
 	}
 	s := newStack(t, image)
 	s.up(t)
-	// The first job comes when the walker's first walk ends.
+	// A rate needs two jobs, and each comes at the end of a walk.
 	s.checkPanels(t, 4*time.Minute)
 
 	t.Run("the operator's commands", func(t *testing.T) {
