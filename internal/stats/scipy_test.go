@@ -6,6 +6,7 @@ import (
 	"errors"
 	"math"
 	"math/rand/v2"
+	"slices"
 	"testing"
 
 	"github.com/ambula-rehab/ambula/internal/stats"
@@ -135,7 +136,7 @@ func TestANOVAWithoutVariance(t *testing.T) {
 
 func TestDescriptivesMatchSciPy(t *testing.T) {
 	e := scipy(t)
-	x := append([]float64{math.NaN()}, e.X...)
+	x := slices.Concat(e.X, []float64{math.NaN()})
 	near(t, "SD", stats.SD(x), e.SD, 1e-12)
 	near(t, "CV", stats.CV(x), e.CV, 1e-12)
 	near(t, "median", stats.Median(x), e.Median, 0)

@@ -181,7 +181,8 @@ func TestTheMoticonMapOnRealExports(t *testing.T) {
 				}
 			}
 			for _, s := range sums[gait.Left:] {
-				if !(s.swingDPS > 0 && s.heelCOP/s.heel < -0.1 && s.toeCOP/s.toe > 0.1) {
+				// No cell under the arch lies beyond 0.02. A big toe that presses through all of stance lies at 0.06.
+				if !(s.swingDPS > 0 && s.heelCOP/s.heel < -0.1 && s.toeCOP/s.toe > 0.05) {
 					t.Errorf("%s: %+v", path, s)
 				}
 			}
