@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"math"
 	"slices"
+	"sort"
 	"strings"
 
 	"google.golang.org/grpc/codes"
@@ -86,12 +87,18 @@ func (t *Table[M]) list(index *Index[M], q Query, afterKey string, size int) (re
 		}
 		start = after + 1
 	}
-	var lastKey string
-	for _, p := range places[start:] {
-		if !strings.HasPrefix(p.order, q.Prefix) {
-			break
-		}
-		if slices.ContainsFunc(q.Words, func(word string) bool { return !strings.Contains(p.text, word) }) {
+	places = places[start:]
+	places = places[:sort.Search(len(places), func(i int) bool { return !strings.HasPrefix(places[i].order, q.Prefix) })]
+	var (
+		lastKey string
+		pairs   uint64
+	)
+	for _, word := range q.Words {
+		pairs |= pairsOf(word)
+	}
+	for i := range places {
+		p := &places[i]
+		if p.pairs&pairs != pairs || slices.ContainsFunc(q.Words, func(word string) bool { return !strings.Contains(p.text, word) }) {
 			continue
 		}
 		if len(records) == size {

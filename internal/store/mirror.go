@@ -28,7 +28,17 @@ type item struct {
 
 type place struct {
 	order, text string
+	pairs       uint64
 	*item
+}
+
+// pairsOf sets a bit for each pair of neighbouring bytes. A text that lacks a
+// word's bits cannot hold the word, so a search passes most records at a glance.
+func pairsOf(text string) (bits uint64) {
+	for i := 1; i < len(text); i++ {
+		bits |= 1 << ((uint(text[i-1])*11 + uint(text[i])) % 64)
+	}
+	return bits
 }
 
 func byOrder(a, b place) int {
@@ -124,6 +134,7 @@ func (m *mirror[M]) eachPlace(it *item, do func(*Index[M], place)) {
 		p := place{order: index.Order(value), item: it}
 		if index.Text != nil {
 			p.text = index.Text(value)
+			p.pairs = pairsOf(p.text)
 		}
 		do(index, p)
 	}
