@@ -28,7 +28,7 @@ func detection(d gait.Detection) *pb.Detection {
 }
 
 func toDetection(m *pb.Detection) gait.Detection {
-	d := gait.Detection{LongestDropout: Duration(m.GetLongestDropoutMs(), time.Millisecond)}
+	d := gait.Detection{LongestDropout: gait.Duration(m.GetLongestDropoutMs(), time.Millisecond)}
 	if m.GetMethod() != pb.Method_METHOD_UNSPECIFIED {
 		d.Method = gait.Method(strings.ToLower(strings.TrimPrefix(m.GetMethod().String(), methodPrefix)))
 	}
@@ -37,7 +37,7 @@ func toDetection(m *pb.Detection) gait.Detection {
 			Side: ToSide(leg.GetSide()),
 			Thresholds: gait.Thresholds{
 				Heel: leg.Heel, Metatarsal: leg.Metatarsal, HeelUnloaded: leg.HeelUnloaded, MetatarsalUnloaded: leg.MetatarsalUnloaded,
-				StillDPS: leg.GetStillDps(), SwingDPS: leg.GetSwingDps(), PhaseTimeout: Duration(leg.GetPhaseTimeoutMs(), time.Millisecond),
+				StillDPS: leg.GetStillDps(), SwingDPS: leg.GetSwingDps(), PhaseTimeout: gait.Duration(leg.GetPhaseTimeoutMs(), time.Millisecond),
 			},
 			Learned: ToProfile(leg.GetLearned()),
 		})
@@ -74,11 +74,11 @@ func ToProfile(m *pb.GaitProfile) *gait.Profile {
 		Pressures:      [...]gait.Span{span(m.GetHeel()), span(m.GetMetatarsal()), span(m.GetToe())},
 		HeelInput:      gait.Zone(min(m.GetHeelInput(), uint32(gait.ZoneCount))),
 		Durations: [gait.PhaseCount]time.Duration{
-			gait.HeelContact:   Duration(m.GetHeelContactMs(), time.Millisecond),
-			gait.MidStance:     Duration(m.GetMidStanceMs(), time.Millisecond),
-			gait.PushOff:       Duration(m.GetPushOffMs(), time.Millisecond),
-			gait.InitialSwing:  Duration(m.GetInitialSwingMs(), time.Millisecond),
-			gait.TerminalSwing: Duration(m.GetTerminalSwingMs(), time.Millisecond),
+			gait.HeelContact:   gait.Duration(m.GetHeelContactMs(), time.Millisecond),
+			gait.MidStance:     gait.Duration(m.GetMidStanceMs(), time.Millisecond),
+			gait.PushOff:       gait.Duration(m.GetPushOffMs(), time.Millisecond),
+			gait.InitialSwing:  gait.Duration(m.GetInitialSwingMs(), time.Millisecond),
+			gait.TerminalSwing: gait.Duration(m.GetTerminalSwingMs(), time.Millisecond),
 		},
 	}
 }

@@ -93,9 +93,6 @@ func ToEvent(e *pb.GaitEvent) gait.Event {
 
 func in(d, unit time.Duration) float64 { return float64(d) / float64(unit) }
 
-// Duration reads a field that counts units.
-func Duration(count float64, unit time.Duration) time.Duration { return gait.Duration(count, unit) }
-
 // Notice builds a notice.
 func Notice(n gait.Notice) *pb.Notice {
 	return &pb.Notice{TimeNs: int64(n.Time), Side: Side(n.Side), Text: n.Text}

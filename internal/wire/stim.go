@@ -35,10 +35,10 @@ func ToPrescription(m *pb.Prescription) stim.Prescription {
 			MotorThreshold: stim.Milliamps(c.GetMotorThresholdMa()),
 			Current:        stim.Milliamps(c.GetCurrentMa()),
 			PainThreshold:  stim.Milliamps(c.GetPainThresholdMa()),
-			Width:          Duration(c.GetPulseWidthUs(), time.Microsecond),
-			RampUp:         Duration(c.GetRampUpMs(), time.Millisecond),
-			RampDown:       Duration(c.GetRampDownMs(), time.Millisecond),
-			LongestOn:      Duration(c.GetLongestOnMs(), time.Millisecond),
+			Width:          gait.Duration(c.GetPulseWidthUs(), time.Microsecond),
+			RampUp:         gait.Duration(c.GetRampUpMs(), time.Millisecond),
+			RampDown:       gait.Duration(c.GetRampDownMs(), time.Millisecond),
+			LongestOn:      gait.Duration(c.GetLongestOnMs(), time.Millisecond),
 			ElectrodeCM2:   c.GetElectrodeCm2(),
 		})
 	}
@@ -63,7 +63,7 @@ func moment(m stim.Moment) *pb.Moment {
 }
 
 func toMoment(m *pb.Moment) stim.Moment {
-	return stim.Moment{Event: ToPhase(m.GetEvent()), Share: m.GetShare(), Lead: Duration(m.GetLeadMs(), time.Millisecond), Otherwise: ToPhase(m.GetOtherwise())}
+	return stim.Moment{Event: ToPhase(m.GetEvent()), Share: m.GetShare(), Lead: gait.Duration(m.GetLeadMs(), time.Millisecond), Otherwise: ToPhase(m.GetOtherwise())}
 }
 
 // Pulse builds a delivered pulse.
@@ -77,7 +77,7 @@ func Pulse(p stim.Delivered) *pb.Pulse {
 // ToPulse reads a delivered pulse.
 func ToPulse(m *pb.Pulse) stim.Delivered {
 	return stim.Delivered{
-		Pulse: stim.Pulse{Channel: int(m.GetChannel()), Current: stim.Milliamps(m.GetCurrentMa()), Width: Duration(m.GetPulseWidthUs(), time.Microsecond)},
+		Pulse: stim.Pulse{Channel: int(m.GetChannel()), Current: stim.Milliamps(m.GetCurrentMa()), Width: gait.Duration(m.GetPulseWidthUs(), time.Microsecond)},
 		Time:  time.Duration(m.GetTimeNs()), Muscle: stim.Muscle(m.GetMuscle()), Side: ToSide(m.GetSide()),
 	}
 }

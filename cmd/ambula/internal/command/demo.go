@@ -39,7 +39,7 @@ It needs no set-up, and no current flows.`,
 			if prescribed := p.Sides(); len(prescribed) == 1 && prescribed[0] != gait.Unstated && !cmd.Flags().Changed("side") {
 				side.Side = prescribed[0]
 			}
-			settings.Duration, settings.Affected = wire.Duration(seconds, time.Second), side.Side
+			settings.Duration, settings.Affected = gait.Duration(seconds, time.Second), side.Side
 			if err := settings.Validate(); err != nil {
 				return cli.Wrong(err)
 			}

@@ -36,7 +36,7 @@ func toWalker(m *pb.SimulatedWalker) walker.Settings {
 		return s
 	}
 	if m.DurationS != nil {
-		s.Duration = wire.Duration(m.GetDurationS(), time.Second)
+		s.Duration = gait.Duration(m.GetDurationS(), time.Second)
 	}
 	if m.GetAffected() != pb.Side_SIDE_UNSPECIFIED {
 		s.Affected = wire.ToSide(m.GetAffected())
