@@ -9,7 +9,9 @@ import (
 	"path/filepath"
 	"strings"
 	"testing"
+	"time"
 
+	"github.com/nats-io/nats.go"
 	"github.com/nats-io/nats.go/jetstream"
 
 	"github.com/ambula-rehab/ambula/internal/host"
@@ -84,4 +86,15 @@ func FuzzAManifestNamesOnlyFilesInItsFolder(f *testing.F) {
 			}
 		}
 	})
+}
+
+func TestAChunkWaitsForItsListener(t *testing.T) {
+	conn := place(t).Conn()
+	late := time.AfterFunc(50*time.Millisecond, func() {
+		must(conn.Subscribe("restore", func(m *nats.Msg) { _ = m.Respond([]byte(`{"deliver_subject": "heard"}`)) }))
+	})
+	defer late.Stop()
+	if a, err := deliver(t.Context(), conn, "restore", []byte("chunk")); err != nil || a.DeliverSubject != "heard" {
+		t.Errorf("%+v, %v", a, err)
+	}
 }

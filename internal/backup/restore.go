@@ -3,9 +3,11 @@ package backup
 import (
 	"context"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"io"
 	"os"
+	"time"
 
 	"github.com/nats-io/nats.go"
 	"github.com/nats-io/nats.go/jetstream"
@@ -13,6 +15,9 @@ import (
 
 const (
 	chunkBytes = 128 << 10
+	// heardWithin is under the 5 s for which NATS waits for a chunk.
+	heardWithin   = 4 * time.Second
+	askAgainAfter = 10 * time.Millisecond
 	// A service that has only started has put its own token here, which is no loss.
 	tokensStream = "KV_AMBULA_TOKENS"
 )
@@ -75,7 +80,7 @@ func restoreStream(ctx context.Context, conn *nats.Conn, s Stream, dir string) e
 		}
 		// The empty chunk at the end is answered with the stream as it was made.
 		var made answer
-		if made, err = ask(ctx, conn, begun.DeliverSubject, chunk); err == nil && len(chunk) == 0 {
+		if made, err = deliver(ctx, conn, begun.DeliverSubject, chunk); err == nil && len(chunk) == 0 {
 			// Retention may have deleted some since.
 			if made.State.LastSeq < s.State.LastSeq || made.State.Msgs < s.State.Msgs && s.Config.MaxAge == 0 {
 				return fmt.Errorf("NATS has %d entries of the backup's %d", made.State.Msgs, s.State.Msgs)
@@ -84,4 +89,15 @@ func restoreStream(ctx context.Context, conn *nats.Conn, s Stream, dir string) e
 		}
 	}
 	return err
+}
+
+// deliver waits for a listener. In a cluster, the subject of a restore may be
+// named to us before our own server has heard of it; such a chunk went nowhere.
+func deliver(ctx context.Context, conn *nats.Conn, subject string, chunk []byte) (answer, error) {
+	for deadline := time.Now().Add(heardWithin); ; time.Sleep(askAgainAfter) {
+		a, err := ask(ctx, conn, subject, chunk)
+		if !errors.Is(err, nats.ErrNoResponders) || time.Now().After(deadline) {
+			return a, err
+		}
+	}
 }
