@@ -5,6 +5,7 @@ import (
 	"errors"
 	"slices"
 
+	"github.com/ambula-rehab/ambula/internal/format/accelmonitor"
 	"github.com/ambula-rehab/ambula/internal/format/brainvision"
 	"github.com/ambula-rehab/ambula/internal/format/c3d"
 	"github.com/ambula-rehab/ambula/internal/format/edf"
@@ -37,6 +38,7 @@ var formats = []format{
 	{byHead(edf.Matches), plain(edf.Read), nil},
 	{byHead(xdf.Matches), plain(xdf.Read), nil},
 	{byHead(c3d.Matches), plain(c3d.Read), nil},
+	{byHead(accelmonitor.Matches), plain(accelmonitor.Read), nil},
 	{byHead(wearable.Matches), func(f *input.File, o Options) (*signal.Recording, error) {
 		return wearable.Read(f, wearable.Options{RateHz: o.RateHz, Decimal: o.Decimal})
 	}, nil},
