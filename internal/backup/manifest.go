@@ -58,8 +58,8 @@ func parseManifest(r io.Reader) (m Manifest, err error) {
 	return m, nil
 }
 
-// Verify reads a backup's manifest, and checks every file against its hash.
-func Verify(dir string) (Manifest, error) {
+// ReadManifest says what a backup holds, and checks no file.
+func ReadManifest(dir string) (Manifest, error) {
 	file, err := os.Open(filepath.Join(dir, manifestFile))
 	if err != nil {
 		return Manifest{}, fmt.Errorf("%s has no readable %s; name the folder of a backup that finished", dir, manifestFile)
@@ -68,6 +68,15 @@ func Verify(dir string) (Manifest, error) {
 	m, err := parseManifest(file)
 	if err != nil {
 		return m, fmt.Errorf("%s: %w", dir, err)
+	}
+	return m, nil
+}
+
+// Verify reads a backup's manifest, and checks every file against its hash.
+func Verify(dir string) (Manifest, error) {
+	m, err := ReadManifest(dir)
+	if err != nil {
+		return m, err
 	}
 	for _, s := range m.Streams {
 		if hashOf(s.path(dir)) != s.SHA256 || s.SHA256 == "" {

@@ -79,3 +79,37 @@ func TestProgressWithoutATerminalWritesFewLines(t *testing.T) {
 		}
 	})
 }
+
+func TestAWrongCallGivesItsCure(t *testing.T) {
+	for line, want := range map[string]string{
+		"walk a --seconds 3s":  "--seconds 3s: use a number",
+		"walk a --drain 5":     "--drain 5: use a number with a unit",
+		"walk a --side up":     "--side up: use one of left, right",
+		"walk a --second 3":    "did you mean --seconds?",
+		"walk a -seconds 3":    "did you mean --seconds?",
+		"wlak a --seconds 3":   "there is no command `ambula wlak`; did you mean walk?",
+		"help wlak":            "did you mean walk?",
+		"walk --side LEFT":     "FILE is missing",
+		"walk a b c --side up": "--side up",
+	} {
+		side, stderr := "", strings.Builder{}
+		walk := &cobra.Command{Use: "walk", Args: Takes("FILE…"), Run: func(*cobra.Command, []string) {}}
+		walk.Flags().Float64("seconds", 0, "")
+		walk.Flags().Duration("drain", 0, "")
+		AddChoice(walk.Flags(), &side, "side", "", "left", "right")
+		root := Group("ambula", "", "", walk)
+		root.SetErr(&stderr)
+		if got := Run(t.Context(), root, strings.Fields(line)); got != WrongCall || !strings.Contains(stderr.String(), want) {
+			t.Errorf("%s: status %d, and no %q in %q", line, got, want, &stderr)
+		}
+	}
+}
+
+func TestHelpWrapsInItsColumnButLeavesExamplesWhole(t *testing.T) {
+	words := strings.TrimSpace(strings.Repeat("wörd ", 14))
+	var got strings.Builder
+	printWrapped(&got, "  ambula "+words+"\n  --flag  "+words+"\n", 60)
+	if want := "  ambula " + words + "\n  --flag  " + strings.Repeat("wörd ", 9) + "wörd\n          wörd wörd wörd wörd\n"; got.String() != want {
+		t.Errorf("got\n%swant\n%s", &got, want)
+	}
+}

@@ -17,7 +17,6 @@ func FromEnvironment(flags *pflag.FlagSet) {
 	flags.VisitAll(func(f *pflag.Flag) {
 		name := "AMBULA_" + strings.ToUpper(strings.ReplaceAll(f.Name, "-", "_"))
 		f.Annotations = map[string][]string{environmentKey: {name}}
-		f.Usage += " [$" + name + "]"
 	})
 }
 
@@ -33,8 +32,8 @@ func applyEnvironment(flags *pflag.FlagSet) (errs error) {
 				values = strings.Split(text, ",")
 			}
 			for _, value := range values {
-				if err := flags.Set(f.Name, strings.TrimSpace(value)); err != nil {
-					errs = errors.Join(errs, fmt.Errorf("%s: %w", name, err))
+				if invalid, is := errors.AsType[*pflag.InvalidValueError](flags.Set(f.Name, strings.TrimSpace(value))); is {
+					errs = errors.Join(errs, fmt.Errorf("%s=%s: %w", name, value, cureOf(invalid)))
 				}
 			}
 		}

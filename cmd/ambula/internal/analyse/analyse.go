@@ -50,13 +50,14 @@ func family(f analysis.Family, short, example string) *cobra.Command {
 			if asJSON {
 				return cli.PrintJSON(cmd.OutOrStdout(), all)
 			}
+			defer fmt.Fprintf(cmd.ErrOrStderr(), "\nTry one on simulated input with `%s NAME --example`.\n", cmd.CommandPath())
 			return cli.PrintTable(cmd.OutOrStdout(), rows)
 		},
 		Args: cobra.ArbitraryArgs,
 		// A misspelt name is the fault to report, not the flags that go with it.
 		FParseErrWhitelist: cobra.FParseErrWhitelist{UnknownFlags: true},
 	}
-	cmd.Flags().BoolVar(&asJSON, "json", false, "print the list as JSON")
+	cli.AddJSONFlag(cmd.Flags(), &asJSON)
 	for _, d := range catalogue.Of(f) {
 		cmd.AddCommand(command(d))
 	}
@@ -66,7 +67,9 @@ func family(f analysis.Family, short, example string) *cobra.Command {
 func command(d *analysis.Descriptor) *cobra.Command {
 	c := &call{descriptor: d}
 	long := fmt.Sprintf("%s.\n\nFILE is %s.", d.Summary, d.Inputs[0].Help)
-	long = strings.Join(append([]string{long}, d.Citations...), "\nAfter ")
+	for _, citation := range d.Citations {
+		long += "\nAfter " + strings.TrimSuffix(citation, ".") + "."
+	}
 	cmd := &cobra.Command{
 		Use: strings.TrimPrefix(d.Usage(), "ambula "+string(d.Family)+" "), Short: d.Summary,
 		Long:    long + "\nThe method and its limits are in docs/analyses/" + d.Name + ".md.",

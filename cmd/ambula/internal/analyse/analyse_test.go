@@ -5,14 +5,17 @@ import (
 	"encoding/json"
 	"io/fs"
 	"log/slog"
+	"maps"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 	"time"
 
 	"github.com/ambula-rehab/ambula/cmd/ambula/internal/analyse"
 	"github.com/ambula-rehab/ambula/cmd/ambula/internal/command"
+	"github.com/ambula-rehab/ambula/internal/analysis"
 	"github.com/ambula-rehab/ambula/internal/analysis/batch"
 	"github.com/ambula-rehab/ambula/internal/cli"
 	"github.com/ambula-rehab/ambula/internal/format/walk"
@@ -186,5 +189,51 @@ func TestWrongCallsLeaveNothing(t *testing.T) {
 	}
 	if _, err := os.Stat("ambula-out"); err == nil {
 		t.Error("a folder for results was made")
+	}
+}
+
+func TestAFolderOrAPatternStandsForItsRecordings(t *testing.T) {
+	enterStudy(t)
+	for _, dir := range []string{"rest/older", "empty"} {
+		if err := os.MkdirAll(dir, 0o700); err != nil {
+			t.Fatal(err)
+		}
+	}
+	samples := make([]byte, 4000)
+	for i := range samples {
+		samples[i] = byte(i * i % 7)
+	}
+	write(t, "rest/a.hea", []byte("a 1 100 2000\na.dat 16 200 12 0 0 0 0 EMG\n"))
+	for _, name := range []string{"a.dat", ".DS_Store", "~$b.xlsx", "Thumbs.db", "older/c.csv"} {
+		write(t, "rest/"+name, samples)
+	}
+	write(t, "rest/b.csv", must(os.ReadFile("slow.csv")))
+	want := []string{"a.hea", "b.csv"}
+	for _, arg := range []string{"rest", "rest/[ab].*"} {
+		var got []string
+		for _, run := range decode[batch.Summary](t, ambula(t, cli.Done, "score spectrum --channel 1 --json "+arg)).Runs {
+			got = append(got, filepath.Base(run.File))
+		}
+		if !slices.Equal(got, want) {
+			t.Errorf("%s: ran %v, want %v", arg, got, want)
+		}
+	}
+	ambula(t, cli.Failed, "score spectrum empty", "no file in this folder")
+}
+
+func TestAnExamplePrintsTheCommandThatRunsItsSavedInput(t *testing.T) {
+	t.Chdir(t.TempDir())
+	for _, name := range []string{"score cyclogram", "train eeg-class"} {
+		var first, told bytes.Buffer
+		root := command.Root()
+		root.SetOut(&first)
+		root.SetErr(&told)
+		cli.Run(t.Context(), root, strings.Fields(name+" --example --json"))
+		_, line, _ := strings.Cut(told.String(), "  ambula ")
+		line, _, _ = strings.Cut(line, "\n")
+		want, got := decode[analysis.Summary](t, first.Bytes()), decode[analysis.Summary](t, ambula(t, cli.Done, line+" --json"))
+		if !got.Simulated || len(got.Metrics) == 0 || !maps.Equal(got.Metrics, want.Metrics) {
+			t.Errorf("%s gives %+v, and the example %+v", line, got, want)
+		}
 	}
 }

@@ -1,8 +1,9 @@
 package analyse
 
 import (
-	"context"
 	"errors"
+	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -39,13 +40,10 @@ func (c *call) addFlags(cmd *cobra.Command) {
 		if p.Kind == analysis.SwitchParam {
 			flag.NoOptDefVal = "true"
 		}
-		if p.Kind == analysis.ChoiceParam {
-			_ = cmd.RegisterFlagCompletionFunc(p.Name, cobra.FixedCompletions(p.Choices, cobra.ShellCompDirectiveNoFileComp)) // the flag was just added
-		}
 	}
 	flags.Uint64Var(&c.request.Seed, "seed", analysis.DefaultSeed, "the `number` from which all chance in the analysis comes")
-	flags.BoolVar(&c.isExample, "example", false, "try it on simulated input")
-	flags.BoolVar(&c.asJSON, "json", false, "print the result as JSON")
+	flags.BoolVar(&c.isExample, "example", false, "try it on simulated input, which is saved beside the report")
+	cli.AddJSONFlag(flags, &c.asJSON)
 	more := pflag.NewFlagSet("", pflag.ContinueOnError)
 	more.SortFlags = false
 	if c.descriptor.Family == analysis.Train {
@@ -66,25 +64,20 @@ func (c *call) requestFor(paths ...string) analysis.Request {
 	for _, path := range paths {
 		r.Files = append(r.Files, analysis.File{Input: c.descriptor.Inputs[0].Name, Path: path})
 	}
-	r.Files = append(r.Files, c.request.Files...)
+	r.Files, r.IsSimulated = append(r.Files, c.request.Files...), slices.ContainsFunc(paths, isSavedExample)
 	return r
 }
 
 // check refuses a wrong call before any file is opened.
 func (c *call) check(r analysis.Request) (err error) {
 	if !c.isExample {
-		_, err = c.descriptor.Check(r)
+		if _, err = c.descriptor.Check(r); err != nil && len(r.Files) == 0 {
+			err = fmt.Errorf("%w; give one, or try --example", err)
+		}
 	} else if len(r.Files) > 0 {
 		err = errors.New("--example makes its own input; leave out the files, or the flag")
 	}
 	return cli.Wrong(err)
-}
-
-// example writes the simulated inputs into a folder. The user's own flags come after its settings, and so win.
-func (c *call) example(ctx context.Context, dir string) (analysis.Request, error) {
-	r, err := c.descriptor.WriteExample(ctx, dir)
-	r.Seed, r.Settings = c.request.Seed, append(r.Settings, c.request.Settings...)
-	return r, err
 }
 
 type inputFlag struct {

@@ -16,6 +16,8 @@ func (c *call) run(cmd *cobra.Command, args []string) (err error) {
 			return cli.Wrong(errors.New("--session takes the place of FILE; give one or the other"))
 		}
 		args = sessions
+	} else if args, err = expand(c.descriptor.Inputs[0].Kind, args); err != nil {
+		return err
 	}
 	if c.groups.isUsed() || len(args) > 1 && !c.descriptor.Inputs[0].Many && !c.isExample {
 		return c.runMany(cmd, args)
@@ -37,9 +39,10 @@ func (c *call) run(cmd *cobra.Command, args []string) (err error) {
 	}
 	defer c.out.RemoveIfEmpty()
 	if c.isExample {
-		if request, err = c.example(cmd.Context(), c.out.Path("example")); err != nil {
+		if request, err = c.example(cmd, c.out.Path(exampleFolder)); err != nil {
 			return err
 		}
+		c.showExample(cmd, request)
 	}
 	if s, isServer := p.(*server); isServer && s.isDetached {
 		return c.detach(cmd, s, request)

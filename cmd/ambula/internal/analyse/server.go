@@ -5,6 +5,7 @@ import (
 	"context"
 	"fmt"
 	"io"
+	"os"
 	"sync"
 	"time"
 
@@ -37,7 +38,7 @@ type serverFlags struct {
 func (f *serverFlags) add(flags *pflag.FlagSet, main analysis.InputKind) {
 	flags.StringVar(&f.addr, "server", "", "upload the files to the service at this gRPC `address`, and run there")
 	if main == analysis.WalkInput || main == analysis.SignalInput {
-		flags.StringArrayVar(&f.sessions, "session", nil, "in place of FILE, the `id` of a session recorded on the server (by default "+DefaultServer+"); may be repeated")
+		flags.StringArrayVar(&f.sessions, "session", nil, "in place of FILE, the `id` of a session recorded on the server (by default $AMBULA_SERVER, or "+DefaultServer+"); may be repeated")
 	}
 	flags.StringVar(&f.owner, "owner", "", "a `label` by which the server's jobs and uploads are found again; never a name")
 	flags.BoolVar(&f.isDetached, "detach", false, "print the job's id and leave it to run on the server")
@@ -76,7 +77,7 @@ type server struct {
 }
 
 func (f serverFlags) open(ctx context.Context, d *analysis.Descriptor, shared []analysis.File, stderr io.Writer) (*server, error) {
-	f.addr = cmp.Or(f.addr, DefaultServer)
+	f.addr = cmp.Or(f.addr, os.Getenv("AMBULA_SERVER"), DefaultServer)
 	api, conn, err := Connect(ctx, f.addr)
 	if err != nil {
 		return nil, err

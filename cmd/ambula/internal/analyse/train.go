@@ -27,13 +27,10 @@ func (f *trainingFlags) add(flags *pflag.FlagSet) {
 }
 
 func (c *call) train(cmd *cobra.Command, args []string) error {
-	scratch, err := os.MkdirTemp("", "ambula-")
-	if err != nil {
-		return err
-	}
-	defer os.RemoveAll(scratch)
-	request, err := c.trainingRequest(cmd, args, scratch)
-	if err != nil {
+	request := c.requestFor(args...)
+	if len(args) > 1 && !c.descriptor.Inputs[0].Many {
+		return cli.Wrong(errors.New("a training takes one index, which lists all its files"))
+	} else if err := c.check(request); err != nil {
 		return err
 	}
 	p, err := c.open(cmd)
@@ -41,9 +38,6 @@ func (c *call) train(cmd *cobra.Command, args []string) error {
 		return err
 	}
 	defer p.close()
-	if s, isServer := p.(*server); isServer && s.isDetached {
-		return c.detach(cmd, s, request)
-	}
 	f := &c.training
 	if f.model == "" || f.report.Dir != "" {
 		if err := f.report.Make("train-" + c.descriptor.Name); err != nil {
@@ -51,6 +45,40 @@ func (c *call) train(cmd *cobra.Command, args []string) error {
 		}
 		defer f.report.RemoveIfEmpty()
 	}
+	if c.isExample {
+		var remove func()
+		if request, remove, err = c.trainingExample(cmd); err != nil {
+			return err
+		}
+		defer remove()
+	}
+	if s, isServer := p.(*server); isServer && s.isDetached {
+		return c.detach(cmd, s, request)
+	}
+	return c.trainModel(cmd, p, request)
+}
+
+// trainingExample keeps the simulated inputs if there is a report to keep them with.
+func (c *call) trainingExample(cmd *cobra.Command) (r analysis.Request, remove func(), err error) {
+	if report := &c.training.report; report.Dir != "" {
+		if r, err = c.example(cmd, report.Path(exampleFolder)); err == nil {
+			c.showExample(cmd, r)
+		}
+		return r, func() {}, err
+	}
+	scratch, err := os.MkdirTemp("", "ambula-")
+	if err != nil {
+		return r, nil, err
+	}
+	remove = func() { _ = os.RemoveAll(scratch) } // it is only temporary
+	if r, err = c.example(cmd, scratch); err != nil {
+		remove()
+	}
+	return r, remove, err
+}
+
+func (c *call) trainModel(cmd *cobra.Command, p place, request analysis.Request) error {
+	f := &c.training
 	if f.model == "" {
 		f.model = f.report.Path(c.descriptor.Name + ".model")
 	}
@@ -81,15 +109,4 @@ func (c *call) train(cmd *cobra.Command, args []string) error {
 		done.Report = f.report.Path(analysis.ReportFile)
 	}
 	return done.print(cmd, c.asJSON)
-}
-
-func (c *call) trainingRequest(cmd *cobra.Command, args []string, scratch string) (analysis.Request, error) {
-	request := c.requestFor(args...)
-	if len(args) > 1 && !c.descriptor.Inputs[0].Many {
-		return request, cli.Wrong(errors.New("a training takes one index, which lists all its files"))
-	}
-	if err := c.check(request); err != nil || !c.isExample {
-		return request, err
-	}
-	return c.example(cmd.Context(), scratch)
 }

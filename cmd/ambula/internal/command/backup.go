@@ -25,6 +25,9 @@ func (f *storeFlags) add(flags *pflag.FlagSet) {
 }
 
 func (f *storeFlags) open() (*host.Host, error) {
+	if owner := otherOwner(f.data); owner != "" && f.nats == "" {
+		return nil, fmt.Errorf("%s belongs to the user %s, who could not open the files that root would leave there; run this with `sudo -u %[2]s`", f.data, owner)
+	}
 	set, err := host.UsersCredentials()
 	if err != nil {
 		return nil, err
@@ -69,7 +72,7 @@ func backupCommand() *cobra.Command {
 	}
 	from.add(cmd.Flags())
 	out.AddFlag(cmd.Flags(), "the backup")
-	cmd.Flags().BoolVar(&asJSON, "json", false, "print one JSON object")
+	cli.AddJSONFlag(cmd.Flags(), &asJSON)
 	return cmd
 }
 
@@ -89,11 +92,15 @@ func restoreCommand() *cobra.Command {
 			if err := checkReplicas(o.Replicas, to.nats); err != nil {
 				return err
 			}
-			m, err := backup.Verify(args[0])
+			read := backup.ReadManifest // a restore checks the hashes itself
+			if onlyChecks {
+				read = backup.Verify
+			}
+			m, err := read(args[0])
 			if err == nil && !onlyChecks {
 				var h *host.Host
 				if h, err = to.open(); err == nil {
-					_, err = backup.Restore(cmd.Context(), h.Store, args[0], o)
+					m, err = backup.Restore(cmd.Context(), h.Store, args[0], o)
 					err = errors.Join(err, h.Close())
 				}
 			}
@@ -108,7 +115,7 @@ func restoreCommand() *cobra.Command {
 	to.add(flags)
 	flags.BoolVar(&o.MayReplace, "replace", false, "delete all that is stored there now")
 	flags.BoolVar(&onlyChecks, "check", false, "only check the backup's hashes")
-	flags.BoolVar(&asJSON, "json", false, "print one JSON object")
+	cli.AddJSONFlag(flags, &asJSON)
 	return cmd
 }
 

@@ -20,7 +20,7 @@ func devicesCommand() *cobra.Command {
 		Long: "Lists this computer's serial ports, and opens none. A stimulator is named as\nMODEL:PORT, and the models are " +
 			strings.Join(stimulator.SerialModels(), ", ") + ".",
 		Example: "  ambula devices\n  ambula devices test rehamove3:/dev/ttyUSB0",
-		Args:    cobra.NoArgs,
+		Args:    cli.TakesCommand,
 		RunE: func(cmd *cobra.Command, _ []string) error {
 			ports, err := stimulator.Ports()
 			if err != nil {
@@ -29,7 +29,7 @@ func devicesCommand() *cobra.Command {
 			return printPorts(cmd, ports, asJSON)
 		},
 	}
-	cmd.Flags().BoolVar(&asJSON, "json", false, "print one JSON object")
+	cli.AddJSONFlag(cmd.Flags(), &asJSON)
 	cmd.AddCommand(devicesTestCommand(), devicesStatusCommand(), devicesEmulateCommand())
 	return cmd
 }
@@ -58,8 +58,9 @@ func devicesTestCommand() *cobra.Command {
 		Short: "Test the link to a stimulator, with no pulse",
 		Long: "Greets the stimulator and prints its answer. Its output stage stays off.\nThe models are " +
 			strings.Join(stimulator.SerialModels(), ", ") + ".",
-		Example: "  ambula devices test rehamove3:/dev/ttyUSB0\n  ambula devices test p24:COM3 --json",
-		Args:    cli.Takes("MODEL:PORT"),
+		Example:           "  ambula devices test rehamove3:/dev/ttyUSB0\n  ambula devices test p24:COM3 --json",
+		Args:              cli.Takes("MODEL:PORT"),
+		ValidArgsFunction: completeDevice(),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			link, err := stimulator.ProbeLink(cmd.Context(), args[0])
 			if errors.Is(err, stimulator.ErrNoLink) {
@@ -75,6 +76,6 @@ func devicesTestCommand() *cobra.Command {
 			return err
 		},
 	}
-	cmd.Flags().BoolVar(&asJSON, "json", false, "print one JSON object")
+	cli.AddJSONFlag(cmd.Flags(), &asJSON)
 	return cmd
 }

@@ -28,8 +28,9 @@ Faults:
   garble       flips a bit in each answer (not motimove)
   restart      forgets that it was turned on (not motimove)
   unplug       closes the port`,
-		Example: "  ambula devices emulate rehamove3 > pulses.csv\n  ambula devices emulate p24 --fault electrode=3 --after-pulses 200",
-		Args:    cli.Takes("MODEL"),
+		Example:   "  ambula devices emulate rehamove3 > pulses.csv\n  ambula devices emulate p24 --fault electrode=3 --after-pulses 200",
+		Args:      cli.Takes("MODEL"),
+		ValidArgs: stimulator.SerialModels(),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			emulation.Model = strings.ToLower(args[0])
 			if err := emulation.Validate(); err != nil {

@@ -29,7 +29,7 @@ func devicesStatusCommand() *cobra.Command {
 		Use:     "status",
 		Short:   "Show a gateway's stimulators, and why one is latched",
 		Example: "  ambula devices status --server 127.0.0.1:7403",
-		Args:    cobra.NoArgs,
+		Args:    cli.Takes(),
 		RunE: func(cmd *cobra.Command, _ []string) error {
 			conn, err := host.Dial(server)
 			if err != nil {
@@ -58,7 +58,7 @@ func devicesStatusCommand() *cobra.Command {
 	}
 	cmd.Flags().StringVar(&server, "server", loopback(allGRPCPort), "the gateway's gRPC `address`")
 	cli.FromEnvironment(cmd.Flags())
-	cmd.Flags().BoolVar(&asJSON, "json", false, "print one JSON object")
+	cli.AddJSONFlag(cmd.Flags(), &asJSON)
 	return cmd
 }
 

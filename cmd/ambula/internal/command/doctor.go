@@ -50,7 +50,11 @@ changes nothing, and ends with status 1 if a check fails. It uses $AMBULA_CREDEN
 		Args:    cli.Takes(),
 		RunE: func(cmd *cobra.Command, _ []string) error {
 			if httpURL+server+natsURL+data == "" {
-				httpURL, server, data = loopback(allHTTPPort), loopback(allGRPCPort), defaultDataDir
+				httpURL, server = loopback(allHTTPPort), loopback(allGRPCPort)
+				// The server may have been started from another folder.
+				if _, err := os.Stat(defaultDataDir); err == nil {
+					data = defaultDataDir
+				}
 			}
 			var c checkup
 			// A container's health check must not fail for a certificate that is merely old.
@@ -69,7 +73,7 @@ changes nothing, and ends with status 1 if a check fails. It uses $AMBULA_CREDEN
 	flags.StringVar(&server, "server", "", "a service's gRPC `address`")
 	flags.StringVar(&natsURL, "nats", "", "a NATS server's `URL`")
 	flags.StringVar(&data, "data", "", "a data `folder`")
-	flags.BoolVar(&asJSON, "json", false, "print one JSON object")
+	cli.AddJSONFlag(flags, &asJSON)
 	return cmd
 }
 

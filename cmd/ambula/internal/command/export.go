@@ -34,7 +34,7 @@ type exportSummary struct {
 }
 
 func exportCommand() *cobra.Command {
-	var f exportFlags
+	f := exportFlags{format: "csv"}
 	cmd := &cobra.Command{
 		Use:   "export FILE | --session ID",
 		Short: "Write a recording and its events as CSV or EDF+",
@@ -46,26 +46,23 @@ The fields of a header that identify a patient are left out.`,
   ambula gait events walk.csv > events.csv
   ambula export walk.csv --events events.csv --format edf
   ambula export --session ID --format edf`,
-		Args: cobra.MaximumNArgs(1),
+		Args: cli.Takes("[FILE]"),
 		RunE: f.run,
 	}
 	flags := cmd.Flags()
 	flags.StringVar(&f.server, "server", loopback(allGRPCPort), "the gRPC `address` of acquisition, for --session")
 	cli.FromEnvironment(flags)
-	flags.StringVar(&f.format, "format", "csv", "`csv|edf`")
+	cli.AddChoice(flags, &f.format, "format", "the files' format; both edf and edf+ write EDF+", "csv", "edf", "edf+")
 	flags.StringVar(&f.events, "events", "", "add the events in this `table`, with time_s, event and perhaps duration_s and side")
 	flags.StringVar(&f.session, "session", "", "export the therapy session with this `id`, with its pulses")
-	flags.BoolVar(&f.asJSON, "json", false, "print one JSON object")
+	cli.AddJSONFlag(flags, &f.asJSON)
 	f.signals.add(flags)
 	f.out.AddFlag(flags, "the files")
 	return cmd
 }
 
 func (f *exportFlags) run(cmd *cobra.Command, args []string) error {
-	f.format = strings.TrimSuffix(strings.ToLower(f.format), "+")
-	if f.format != "csv" && f.format != "edf" {
-		return cli.Wrong(fmt.Errorf("--format %s is not known; use csv or edf", f.format))
-	} else if (len(args) == 0) == (f.session == "") {
+	if (len(args) == 0) == (f.session == "") {
 		return cli.Wrong(errors.New("give a FILE or --session, and not both"))
 	} else if err := f.signals.check(); err != nil {
 		return err
@@ -117,7 +114,7 @@ func (f *exportFlags) write(name string, rec *signal.Recording, s *exportSummary
 	}
 	stem, _ := input.SplitName(name)
 	var files []file
-	if f.format == "edf" {
+	if f.format != "csv" {
 		files = append(files, file{stem + ".edf", func(w io.Writer) error {
 			warnings, err := edf.Write(w, rec)
 			s.Warnings = append(s.Warnings, warnings...)

@@ -76,8 +76,8 @@ Only the offline method looks ahead.`,
 		},
 	}
 	f.file.add(cmd.Flags())
-	f.detection.add(cmd.Flags(), "adaptive, paper or offline")
-	cmd.Flags().BoolVar(&asJSON, "json", false, "print one JSON object")
+	f.detection.add(cmd.Flags(), gait.Methods[:])
+	cli.AddJSONFlag(cmd.Flags(), &asJSON)
 	return cmd
 }
 
@@ -124,6 +124,6 @@ and pins are those of --prescription. For the paper's method it pins the thresho
 		},
 	}
 	f.file.add(cmd.Flags())
-	f.detection.add(cmd.Flags(), "adaptive or paper")
+	f.detection.add(cmd.Flags(), liveMethods)
 	return cmd
 }

@@ -7,7 +7,6 @@ import (
 	"fmt"
 	"maps"
 	"slices"
-	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -26,9 +25,9 @@ const leastAgreementPercent = 90
 // evaluation is one run of gait evaluate.
 type evaluation struct {
 	evaluationreport.Evaluation
-	detection          detectionFlags
-	reference, without string
-	columns            []string
+	detection detectionFlags
+	reference string
+	columns   []string
 
 	methods []gait.Method
 	trial   evaluate.Trial
@@ -84,32 +83,19 @@ walk is; without one, a person is the start of a file's name, up to the first "_
 		},
 	}
 	flags := cmd.Flags()
-	flags.StringVar(&e.detection.method, "method", "", "score one `method`: adaptive, paper or offline (default: all)")
+	cli.AddChoice(flags, &e.detection.method, "method", "score one method (default: all)", gait.Methods[:]...)
 	flags.StringVar(&e.detection.file, "prescription", "", "a prescription's YAML `file`, for its pattern and pins (default: the drop-foot pattern)")
-	flags.StringVar(&e.reference, "reference", "auto", "the `kind` of reference: labels, offline, or auto for labels where there are any")
-	flags.StringVar(&e.People, "people", "all", "`which` to score: all, tuning (the 1st, 3rd... of each set, by name) or held-out (the others)")
-	flags.StringVar(&e.without, "without", "", "withhold a `sensor` from the methods, but not from the reference: gyro or pressure")
+	e.reference, e.People = "auto", "all"
+	cli.AddChoice(flags, &e.reference, "reference", "what to score against; auto takes labels where there are any", "auto", string(evaluate.ByLabels), string(evaluate.ByOffline))
+	cli.AddChoice(flags, &e.People, "people", "whom to score; tuning is the 1st, 3rd… of each set by name, and held-out the others", "all", "tuning", "held-out")
+	cli.AddChoice(flags, &e.Without, "without", "withhold a sensor from the methods, but not from the reference", evaluate.Gyroscope, evaluate.Pressure)
 	flags.StringArrayVar(&e.columns, "column", nil, "name a column, as `ROLE=NAME[:UNIT]`, such as gyro=wy:rad/s; may be repeated")
-	flags.BoolVar(&asJSON, "json", false, "print one JSON object")
+	cli.AddJSONFlag(flags, &asJSON)
 	out.AddFlag(flags, "report.html and people.csv")
 	return cmd
 }
 
-func evaluationChoice(flag, value string, choices ...string) error {
-	if slices.Contains(choices, value) {
-		return nil
-	}
-	return cli.Wrong(fmt.Errorf("%s %s: use one of %s", flag, value, strings.Join(choices, ", ")))
-}
-
 func (e *evaluation) prepare() (err error) {
-	if err := cmp.Or(
-		evaluationChoice("--reference", e.reference, "auto", string(evaluate.ByLabels), string(evaluate.ByOffline)),
-		evaluationChoice("--people", e.People, "all", "tuning", "held-out"),
-		evaluationChoice("--without", cmp.Or(e.without, string(evaluate.Gyroscope)), string(evaluate.Gyroscope), string(evaluate.Pressure)),
-	); err != nil {
-		return err
-	}
 	if e.options.Columns, err = pairs("--column", "ROLE=NAME", e.columns); err != nil {
 		return err
 	}
@@ -123,7 +109,7 @@ func (e *evaluation) prepare() (err error) {
 	if e.detection.file == "" {
 		p.Pattern, err = stim.Preset(stim.DropFoot)
 	}
-	e.Without, e.leftOut = evaluate.Sensor(e.without), map[string]int{}
+	e.leftOut = map[string]int{}
 	e.trial = evaluate.Trial{Detection: p.Detection, Pattern: p.Pattern, Without: e.Without}
 	return err
 }

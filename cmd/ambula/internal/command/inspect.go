@@ -1,10 +1,13 @@
 package command
 
 import (
+	"fmt"
+
 	"github.com/spf13/cobra"
 
 	"github.com/ambula-rehab/ambula/internal/cli"
 	"github.com/ambula-rehab/ambula/internal/format/imagefile"
+	"github.com/ambula-rehab/ambula/internal/format/model"
 	"github.com/ambula-rehab/ambula/internal/plot"
 	"github.com/ambula-rehab/ambula/internal/report"
 )
@@ -26,6 +29,9 @@ type inspectFlags struct {
 
 // open tells the kinds of file apart. Signals come last, since any text may be a table.
 func (f *inspectFlags) open(cmd *cobra.Command, path string) (inspection, error) {
+	if model.Is(path) {
+		return nil, fmt.Errorf("%s: this is a trained model, and no signal or image; give it to an analysis with --model", path)
+	}
 	if imagefile.Is(path) || f.images.isGiven() {
 		return inspectImage(cmd, path, &f.images)
 	}
@@ -68,7 +74,7 @@ or a folder; NIfTI; MetaImage; NRRD; PNG, JPEG, TIFF and BMP.`,
 	f.signals.add(cmd.Flags())
 	f.images.add(cmd)
 	cmd.Flags().StringVar(&f.out.Dir, "out", "", "`folder` for report.html, plot.svg and an image's slice.png (default: nothing is written)")
-	cmd.Flags().BoolVar(&f.asJSON, "json", false, "print one JSON object")
+	cli.AddJSONFlag(cmd.Flags(), &f.asJSON)
 	return cmd
 }
 

@@ -4,7 +4,6 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"slices"
 
 	"github.com/spf13/pflag"
 
@@ -24,7 +23,7 @@ type signalFlags struct {
 func (f *signalFlags) add(flags *pflag.FlagSet) {
 	flags.StringArrayVar(&f.columns, "column", nil, "name the time column or state a unit, as `ROLE=NAME[:UNIT]`, such as time=t:ms; may be repeated")
 	flags.Float64Var(&f.options.RateHz, "rate", 0, "the sampling rate in `Hz` of a table that has no times")
-	flags.StringVar(&f.options.Decimal, "decimal", "", "the decimal `mark`, . or , where the numbers do not show it")
+	cli.AddChoice(flags, &f.options.Decimal, "decimal", "the decimal mark, where the numbers do not show it", ".", ",")
 	flags.StringVar(&f.options.Sheet, "sheet", "", "a workbook's sheet, by `name` or number (default: the first with numbers)")
 	flags.StringArrayVar(&f.channels, "channel", nil, "take only this channel, by `name` or number; may be repeated")
 	flags.Float64Var(&f.fromS, "from", math.Inf(-1), "take nothing before this time, in `seconds` on the file's clock")
@@ -36,8 +35,6 @@ func (f *signalFlags) check() (err error) {
 	switch o := f.options; {
 	case !(o.RateHz >= 0 && o.RateHz <= signal.MaxRateHz):
 		return cli.Wrong(fmt.Errorf("--rate %g is not between 0 and %d Hz", o.RateHz, signal.MaxRateHz))
-	case !slices.Contains([]string{"", ".", ","}, o.Decimal):
-		return cli.Wrong(fmt.Errorf("--decimal %s is not a decimal mark; use . or ,", o.Decimal))
 	case !(f.fromS < f.toS):
 		return cli.Wrong(errors.New("--from must come before --to"))
 	}

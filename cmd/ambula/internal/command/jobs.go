@@ -59,7 +59,7 @@ func watchJobCommand() *cobra.Command {
 		}
 		return errors.Join(err, jobs.Failure(job))
 	})
-	cmd.Flags().BoolVar(&asJSON, "json", false, "print the ended job as JSON")
+	cli.AddJSONFlag(cmd.Flags(), &asJSON)
 	return cmd
 }
 
@@ -87,13 +87,13 @@ func fetchJobCommand() *cobra.Command {
 		return analyse.Deliver(cmd, &out, outcome, job.GetJobId(), asJSON)
 	})
 	out.AddFlag(cmd.Flags(), "the report, figures and tables")
-	cmd.Flags().BoolVar(&asJSON, "json", false, "print the result as JSON")
+	cli.AddJSONFlag(cmd.Flags(), &asJSON)
 	return cmd
 }
 
 func cancelJobsCommand() *cobra.Command {
 	return onJobServer(&cobra.Command{
-		Use: "cancel ID…", Short: "End jobs that wait or run", Example: "  ambula jobs cancel 5kq2m7xw3hd6tn4b", Args: cobra.MinimumNArgs(1),
+		Use: "cancel ID…", Short: "End jobs that wait or run", Example: "  ambula jobs cancel 5kq2m7xw3hd6tn4b", Args: cli.Takes("ID…"),
 	}, func(cmd *cobra.Command, client jobs.Client, ids []string) error {
 		for _, id := range ids {
 			response, err := client.API.CancelJob(cmd.Context(), &pb.CancelJobRequest{JobId: id})

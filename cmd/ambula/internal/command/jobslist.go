@@ -110,7 +110,7 @@ func listJobsCommand() *cobra.Command {
 	})
 	filter.add(cmd.Flags())
 	cmd.Flags().IntVar(&most, "limit", 30, "the most `jobs` to list")
-	cmd.Flags().BoolVar(&asJSON, "json", false, "print the list as JSON")
+	cli.AddJSONFlag(cmd.Flags(), &asJSON)
 	return cmd
 }
 

@@ -39,7 +39,7 @@ func (f *loopFlags) add(flags *pflag.FlagSet) {
 	f.place.add(flags)
 	f.out.AddFlag(flags, "the report, the events and the pulses")
 	flags.BoolVar(&f.noPatient, "no-patient", false, "state that nobody is connected to the stimulator's electrodes")
-	flags.BoolVar(&f.asJSON, "json", false, "print the summary as JSON")
+	cli.AddJSONFlag(flags, &f.asJSON)
 }
 
 // loopInput is a walk to run.

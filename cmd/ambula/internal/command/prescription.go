@@ -21,7 +21,7 @@ func prescriptionCommand() *cobra.Command {
 func newPrescriptionCommand() *cobra.Command {
 	var (
 		side    sideFlag
-		pattern string
+		pattern = stim.FourChannel
 	)
 	cmd := &cobra.Command{
 		Use:     "new",
@@ -42,7 +42,7 @@ func newPrescriptionCommand() *cobra.Command {
 		},
 	}
 	cmd.Flags().Var(&side, "side", "the affected leg")
-	cmd.Flags().StringVar(&pattern, "pattern", stim.FourChannel, "the `pattern` to start from: none, drop-foot or four-channel")
+	cli.AddChoice(cmd.Flags(), &pattern, "pattern", "the pattern to start from", presets...)
 	return cmd
 }
 

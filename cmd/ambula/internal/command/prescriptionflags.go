@@ -1,6 +1,7 @@
 package command
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"maps"
@@ -17,25 +18,24 @@ import (
 )
 
 // detectionFlags say how gait events are found.
-type detectionFlags struct{ file, method string }
+type detectionFlags struct {
+	file   string
+	method gait.Method
+}
 
-func (f *detectionFlags) add(flags *pflag.FlagSet, methods string) {
+var liveMethods = []gait.Method{gait.Adaptive, gait.Paper}
+
+func (f *detectionFlags) add(flags *pflag.FlagSet, methods []gait.Method) {
 	flags.StringVar(&f.file, "prescription", "", "a prescription's YAML `file`, as made by: ambula prescription new")
-	flags.StringVar(&f.method, "method", "", fmt.Sprintf("the `method` that finds gait events: %s (default %s)", methods, gait.DefaultMethod))
+	cli.AddChoice(flags, &f.method, "method", fmt.Sprintf("how gait events are found (default: the prescription's, or %s)", gait.DefaultMethod), methods...)
 }
 
 // read returns the prescription of --prescription, or an empty one, with --method applied.
 func (f *detectionFlags) read() (p stim.Prescription, err error) {
-	method, err := gait.ParseMethod(f.method)
-	if err != nil {
-		return p, cli.Wrong(err)
-	}
 	if f.file != "" {
 		p, err = prescription.ReadFile(f.file)
 	}
-	if f.method != "" || p.Detection.Method == "" {
-		p.Detection.Method = method
-	}
+	p.Detection.Method = cmp.Or(f.method, p.Detection.Method, gait.DefaultMethod)
 	return p, err
 }
 
@@ -56,6 +56,8 @@ func onLegs(p stim.Prescription, sides []gait.Side) (stim.Prescription, error) {
 	return p, nil
 }
 
+var presets = []string{stim.NoStimulation, stim.DropFoot, stim.FourChannel}
+
 // prescriptionFlags say what the stimulator gives.
 type prescriptionFlags struct {
 	detectionFlags
@@ -64,8 +66,8 @@ type prescriptionFlags struct {
 }
 
 func (f *prescriptionFlags) add(flags *pflag.FlagSet) {
-	f.detectionFlags.add(flags, "adaptive or paper")
-	flags.StringVar(&f.pattern, "pattern", "", "a preset `pattern`: none, drop-foot or four-channel (default: the prescription's, or four-channel)")
+	f.detectionFlags.add(flags, liveMethods)
+	cli.AddChoice(flags, &f.pattern, "pattern", "a preset pattern (default: the prescription's, or "+stim.FourChannel+")", presets...)
 	flags.StringArrayVar(&f.currents, "current", nil, "a muscle's working current, as `MUSCLE=MA`; may be repeated")
 }
 

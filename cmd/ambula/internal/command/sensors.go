@@ -33,7 +33,7 @@ that a service offers. For serial ports, see: ambula devices.
 		Example: `  ambula sensors
   ambula sensors --lsl-scope link
   ambula sensors --server 127.0.0.1:7400`,
-		Args: cobra.NoArgs,
+		Args: cli.TakesCommand,
 		RunE: func(cmd *cobra.Command, _ []string) error {
 			if place.server != "" {
 				return listOffered(cmd, &place, asJSON)
@@ -52,7 +52,7 @@ that a service offers. For serial ports, see: ambula devices.
 	addLSLFlags(flags, &place.sensors)
 	flags.Float64Var(&seconds, "seconds", 1, "how long to search")
 	flags.StringVar(&place.server, "server", "", "list the sensors of the service at this gRPC `address`")
-	flags.BoolVar(&asJSON, "json", false, "print the list as JSON")
+	cli.AddJSONFlag(flags, &asJSON)
 	cmd.AddCommand(sensorsShowCommand(), sensorsRecordCommand())
 	return cmd
 }

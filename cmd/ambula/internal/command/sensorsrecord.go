@@ -51,9 +51,10 @@ func sensorsRecordCommand() *cobra.Command {
 or --seconds, and saves a CSV file for each.
 
 ` + sensorKinds,
-		Example: "  ambula sensors record emg=lsl:type=EMG eeg=lsl:type=EEG --seconds 60 --out rest",
-		Args:    cobra.MinimumNArgs(1),
-		RunE:    f.record,
+		Example:           "  ambula sensors record emg=lsl:type=EMG eeg=lsl:type=EEG --seconds 60 --out rest",
+		Args:              cli.Takes("SENSOR…"),
+		ValidArgsFunction: completeSensor,
+		RunE:              f.record,
 	}
 	flags := cmd.Flags()
 	addMapFlag(flags, &f.place.sensors)
@@ -63,7 +64,7 @@ or --seconds, and saves a CSV file for each.
 	f.out.AddFlag(flags, "the recordings")
 	flags.StringVar(&f.place.data, "data", "", "`folder` that keeps the recording as it is made (default: a temporary one)")
 	flags.StringVar(&f.place.server, "server", "", "record sensors of the service at this gRPC `address`")
-	flags.BoolVar(&f.asJSON, "json", false, "print the summary as JSON")
+	cli.AddJSONFlag(flags, &f.asJSON)
 	return cmd
 }
 

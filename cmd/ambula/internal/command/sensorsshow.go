@@ -35,8 +35,9 @@ the gyroscope go positive. It ends with status 1 if the sensor is not ready.
 ` + sensorKinds,
 		Example: `  ambula sensors show serial:/dev/ttyACM0 --map insole.yaml
   ambula sensors show lsl:type=EMG --raw --seconds 3 --json`,
-		Args: cli.Takes("SENSOR"),
-		RunE: f.show,
+		Args:              cli.Takes("SENSOR"),
+		ValidArgsFunction: completeSensor,
+		RunE:              f.show,
 	}
 	flags := cmd.Flags()
 	addMapFlag(flags, &f.place.sensors)
@@ -44,7 +45,7 @@ the gyroscope go positive. It ends with status 1 if the sensor is not ready.
 	f.live.add(flags, &f.place)
 	flags.BoolVar(&f.isRaw, "raw", false, "it is no insole: show its channels alone")
 	flags.StringVar(&f.place.server, "server", "", "show a sensor of the service at this gRPC `address`")
-	flags.BoolVar(&f.asJSON, "json", false, "print the last values as JSON")
+	cli.AddJSONFlag(flags, &f.asJSON)
 	return cmd
 }
 

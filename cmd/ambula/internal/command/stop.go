@@ -20,7 +20,7 @@ func stopCommand() *cobra.Command {
 		Long: `Ends output at once on one stimulator, or on all of the gateway's. They stay
 latched until they are armed again. It needs the gateway alone, not NATS.`,
 		Example: "  ambula stop\n  ambula stop room-2 --server 127.0.0.1:7403 --reason \"patient stumbled\"",
-		Args:    cobra.MaximumNArgs(1),
+		Args:    cli.Takes("[DEVICE]"),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			conn, err := host.Dial(server)
 			if err != nil {

@@ -37,7 +37,7 @@ func (f *walkFlags) add(flags *pflag.FlagSet) {
 	flags.Var(&f.side, "side", "the leg to follow (default: each foot in the file)")
 	flags.StringArrayVar(&f.columns, "column", nil, "name a column, as `ROLE=NAME[:UNIT]`, such as gyro=wy:rad/s; may be repeated")
 	flags.Float64Var(&f.options.RateHz, "rate", 0, "the sampling rate in `Hz` of a file that has no times")
-	flags.StringVar(&f.options.Decimal, "decimal", "", "the decimal `mark`, . or , where the numbers do not show it")
+	cli.AddChoice(flags, &f.options.Decimal, "decimal", "the decimal mark, where the numbers do not show it", ".", ",")
 	flags.StringVar(&f.options.Sheet, "sheet", "", "a workbook's sheet, by `name` or number (default: the first with numbers)")
 	flags.StringVar(&f.other, "other", "", "the other foot's `file`, on the same clock; needs --side")
 }
