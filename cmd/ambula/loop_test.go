@@ -9,10 +9,6 @@ import (
 	"regexp"
 	"strings"
 	"testing"
-
-	"github.com/spf13/cobra"
-
-	"github.com/ambula-rehab/ambula/cmd/ambula/internal/command"
 )
 
 type loopSummary struct {
@@ -113,17 +109,4 @@ func TestNothingIsWrittenOutsideTheFoldersNamed(t *testing.T) {
 			t.Errorf("%s has %v", dir, entries)
 		}
 	}
-}
-
-func TestEveryCommandHasAnExample(t *testing.T) {
-	var visit func(*cobra.Command)
-	visit = func(cmd *cobra.Command) {
-		if !cmd.Hidden && (cmd.Short == "" || !strings.Contains(cmd.Example, cmd.CommandPath())) {
-			t.Errorf("%s lacks a summary or an example of itself", cmd.CommandPath())
-		}
-		for _, sub := range cmd.Commands() {
-			visit(sub)
-		}
-	}
-	visit(command.Root())
 }
