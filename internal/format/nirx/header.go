@@ -24,8 +24,9 @@ type header struct {
 }
 
 type pair struct {
-	name   string
-	column int
+	name       string
+	column     int
+	distanceMM float64
 }
 
 func parseHeader(content []byte) (header, error) {
@@ -43,7 +44,7 @@ func parseHeader(content []byte) (header, error) {
 		source++
 		for detector, cell := range strings.Fields(line) {
 			if cell != "0" {
-				h.pairs = append(h.pairs, pair{fmt.Sprintf("S%d_D%d", source, detector+1), h.columns})
+				h.pairs = append(h.pairs, pair{name: fmt.Sprintf("S%d_D%d", source, detector+1), column: h.columns})
 			}
 			h.columns++
 		}
@@ -53,6 +54,12 @@ func parseHeader(content []byte) (header, error) {
 		return h, errors.New("the header lacks SamplingRate, Wavelengths or S-D-Mask; copy the folder again")
 	case len(h.pairs)*len(h.wavelengths) > signal.MaxChannels:
 		return h, signal.ErrTooManyChannels
+	}
+	// A list of any other length cannot be matched to the pairs.
+	if distances := strings.Fields(get("ChannelsDistance", "ChanDis")); len(distances) == len(h.pairs) {
+		for i, text := range distances {
+			h.pairs[i].distanceMM, _ = table.ParseNumber(text)
+		}
 	}
 	for line := range strings.Lines(get("Markers", "Events")) {
 		cells := append(strings.Fields(line), "", "", "") // time, code, frame

@@ -1,10 +1,12 @@
 package nirx_test
 
 import (
+	"maps"
 	"strings"
 	"testing"
 
 	"github.com/ambula-rehab/ambula/internal/format/filetest"
+	"github.com/ambula-rehab/ambula/internal/format/nirx"
 )
 
 const header = `[GeneralInfo]
@@ -33,6 +35,17 @@ func TestFolderOpensByItselfOrAnyOfItsFiles(t *testing.T) {
 		for _, name := range []string{"", "n.hdr", "n.wl2"} {
 			filetest.Want(t, files.Read(t, name),
 				"S1_D1 760 [V] 12.5@0: 1 3", "S1_D1 850 [V] 12.5@0: 5 7", "S2_D2 760 [V] 12.5@0: 2 4", "S2_D2 850 [V] 12.5@0: 6 8", "0.08+0 3")
+		}
+	}
+}
+
+func TestDistances(t *testing.T) {
+	for list, want := range map[string]map[string]float64{"33.0\t8.0": {"S1_D1": 33, "S2_D2": 8}, "33 x": {"S1_D1": 33}, "33": {}} {
+		for _, name := range []string{"", "n.hdr", "n.wl2"} {
+			got, err := nirx.DistancesMM(folder(header+"[ChannelsDistance]\nChanDis=\""+list+`"`, "1 2\n", "5 6\n").Save(t, name))
+			if err != nil || !maps.Equal(got, want) {
+				t.Errorf("%q by %q: got %v, %v", list, name, got, err)
+			}
 		}
 	}
 }
