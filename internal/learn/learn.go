@@ -51,6 +51,11 @@ func Matrix(rows, columns int) [][]float64 {
 // SquaredDistance is Euclid's, of two points with as many coordinates.
 func SquaredDistance(a, b []float64) (sum float64) {
 	b = b[:len(a)]
+	// Four terms at a time, so that the additions do not all wait for each other.
+	for ; len(a) >= 4 && len(b) >= 4; a, b = a[4:], b[4:] {
+		w, x, y, z := a[0]-b[0], a[1]-b[1], a[2]-b[2], a[3]-b[3]
+		sum += (w*w + x*x) + (y*y + z*z)
+	}
 	for i, v := range a {
 		sum += (v - b[i]) * (v - b[i])
 	}

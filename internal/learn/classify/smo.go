@@ -4,6 +4,11 @@ import (
 	"context"
 	"errors"
 	"math"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/ambula-rehab/ambula/internal/learn"
+	"github.com/ambula-rehab/ambula/internal/learn/nn"
 )
 
 const (
@@ -16,8 +21,9 @@ const (
 
 // dual is an SVM's problem: signed weights, each between its bounds, that sum to zero.
 type dual struct {
-	kernel                Kernel
-	examples              [][]float64
+	kernel Kernel
+	// columns hold each feature of all examples, then their squared lengths, then ones.
+	examples, columns     [][]float64
 	lower, upper, weights []float64
 	// residuals are each example's side, ±1, less its margin without the bias.
 	residuals, diagonal []float64
@@ -32,8 +38,14 @@ func newDual(kernel Kernel, examples [][]float64, lower, upper []float64) *dual 
 		kernel: kernel, examples: examples, lower: lower, upper: upper, rows: make([][]float64, n),
 		weights: make([]float64, n), residuals: make([]float64, n), diagonal: make([]float64, n),
 	}
+	features := len(examples[0])
+	d.columns = learn.Matrix(features+2, n)
 	for i, example := range examples {
-		d.residuals[i], d.diagonal[i] = math.Copysign(1, lower[i]+upper[i]), kernel.of(example, example)
+		for j, v := range example {
+			d.columns[j][i] = v
+		}
+		d.columns[features][i], d.columns[features+1][i] = floats.Dot(example, example), 1
+		d.residuals[i], d.diagonal[i] = math.Copysign(1, lower[i]+upper[i]), kernel.with(example, example)[0]
 	}
 	return d
 }
@@ -43,12 +55,23 @@ func (d *dual) row(i int) []float64 {
 		if len(d.cached)*len(d.rows) > cachedValues {
 			d.rows[d.cached[0]], d.cached = nil, d.cached[1:]
 		}
-		d.rows[i], d.cached = make([]float64, len(d.rows)), append(d.cached, i)
-		for j, example := range d.examples {
-			d.rows[i][j] = d.kernel.of(d.examples[i], example)
-		}
+		d.rows[i], d.cached = d.likenessTo(d.examples[i]), append(d.cached, i)
 	}
 	return d.rows[i]
+}
+
+// likenessTo is Kernel.with for all examples, as one product: ‖a−b‖² is ‖a‖² + ‖b‖² − 2a·b.
+func (d *dual) likenessTo(x []float64) []float64 {
+	likeness := make([]float64, len(d.examples))
+	if d.kernel.Linear {
+		nn.Combine(likeness, x, d.columns, 0, math.Inf(-1))
+		return likeness
+	}
+	gamma := d.kernel.Gamma
+	weights := floats.ScaleTo(make([]float64, len(x), len(x)+2), 2*gamma, x)
+	nn.Combine(likeness, append(weights, -gamma, -gamma*floats.Dot(x, x)), d.columns, 0, math.Inf(-1))
+	nn.Exp(likeness)
+	return likeness
 }
 
 // solve is sequential minimal optimisation: it moves weight between two examples

@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/ambula-rehab/ambula/internal/learn"
+	"github.com/ambula-rehab/ambula/internal/learn/nn"
 )
 
 // SVM is a support vector machine, with a boundary for each pair of classes.
@@ -37,11 +38,18 @@ type Kernel struct {
 	Gamma  float64 `json:"gamma"`
 }
 
-func (k Kernel) of(a, b []float64) float64 {
+// with returns how alike x is to each of the examples.
+func (k Kernel) with(x []float64, examples ...[]float64) []float64 {
+	likeness := make([]float64, len(examples))
 	if k.Linear {
-		return floats.Dot(a, b)
+		nn.AddDots(likeness, x, examples, 0)
+		return likeness
 	}
-	return math.Exp(-k.Gamma * learn.SquaredDistance(a, b))
+	for i, example := range examples {
+		likeness[i] = -k.Gamma * learn.SquaredDistance(example, x)
+	}
+	nn.Exp(likeness)
+	return likeness
 }
 
 // Boundary votes for class A where Bias + Σ Weights[i]·kernel(vector Support[i], x)
@@ -131,10 +139,7 @@ func (m *Machine) fits(features, classes int) bool {
 // score counts votes. The margins add less than a vote in all, so they only
 // break ties and grade the result.
 func (m *Machine) score(scores, scaled []float64) {
-	likeness := make([]float64, len(m.Vectors))
-	for i, vector := range m.Vectors {
-		likeness[i] = m.Kernel.of(vector, scaled)
-	}
+	likeness := m.Kernel.with(scaled, m.Vectors...)
 	for _, b := range m.Boundaries {
 		margin := b.Bias
 		for i, vector := range b.Support {

@@ -12,6 +12,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/ambula-rehab/ambula/internal/learn"
+	"github.com/ambula-rehab/ambula/internal/learn/nn"
 )
 
 // ICA is Hyvärinen's FastICA in its symmetric form, with the contrast log cosh.
@@ -53,9 +54,12 @@ func (c ICA) Fit(ctx context.Context, channels [][]float64) (Mixture, error) {
 		return Mixture{}, err
 	}
 	k, random := len(m.Unmixing), learn.Random(c.Seed, 0)
-	white, start := make([][]float64, k), learn.Matrix(k, k)
-	for i := range white {
-		white[i] = m.Source(i, channels)
+	white, err := m.sources(ctx, channels)
+	if err != nil {
+		return Mixture{}, err
+	}
+	start := learn.Matrix(k, k)
+	for i := range start {
 		for j := range start[i] {
 			start[i][j] = random.NormFloat64()
 		}
@@ -87,28 +91,57 @@ func (c ICA) Fit(ctx context.Context, channels [][]float64) (Mixture, error) {
 // Source returns source i of channels like those that the mixture was fitted to.
 func (m Mixture) Source(i int, channels [][]float64) []float64 {
 	source := make([]float64, len(channels[0]))
-	combine(source, m.Unmixing[i], channels, 0)
-	floats.AddConst(-floats.Dot(m.Unmixing[i], m.Means), source)
+	m.unmix(source, i, channels, 0)
 	return source
+}
+
+func (m Mixture) unmix(out []float64, i int, channels [][]float64, from int) {
+	combine(out, m.Unmixing[i], channels, from)
+	floats.AddConst(-floats.Dot(m.Unmixing[i], m.Means), out)
+}
+
+// sources returns them all, from one pass through the channels.
+func (m Mixture) sources(ctx context.Context, channels [][]float64) ([][]float64, error) {
+	samples := len(channels[0])
+	sources := learn.Matrix(len(m.Unmixing), samples)
+	return sources, learn.Each(ctx, (samples+blockSamples-1)/blockSamples, func(block int) error {
+		from := block * blockSamples
+		for i, source := range sources {
+			m.unmix(source[from:min(from+blockSamples, samples)], i, channels, from)
+		}
+		return nil
+	})
 }
 
 // whiten returns the mixture of the first principal components.
 func whiten(ctx context.Context, channels [][]float64, most int) (Mixture, error) {
 	n, samples := len(channels), float64(len(channels[0]))
-	m, centred, products := Mixture{Means: make([]float64, n)}, make([][]float64, n), make([]float64, n*n)
+	m, ones := Mixture{Means: make([]float64, n)}, slices.Repeat([]float64{1}, len(channels[0]))
+	nn.AddDots(m.Means, ones, channels, 0)
+	floats.Scale(1/samples, m.Means)
+	// Rounding leaves the mean of a flat channel a little off, which would count as a variance.
 	for i, channel := range channels {
-		m.Means[i], centred[i] = floats.SumCompensated(channel)/samples, slices.Clone(channel)
-		floats.AddConst(-m.Means[i], centred[i])
+		if !slices.ContainsFunc(channel, func(v float64) bool { return v != channel[0] }) {
+			m.Means[i] = channel[0]
+		}
 	}
-	err := learn.Each(ctx, n, func(i int) error {
-		addDots(products[i*n+i:(i+1)*n], centred[i], centred[i:], 0)
-		return nil
+	products, err := inParts(ctx, len(channels[0]), n, n, func(sums [][]float64, from, to int) {
+		centred := learn.Matrix(n, blockSamples)
+		for ; from < to && ctx.Err() == nil; from += blockSamples {
+			length := min(blockSamples, to-from)
+			for i, channel := range channels {
+				floats.AddConst(-m.Means[i], centred[i][:copy(centred[i], channel[from:to])])
+			}
+			for i, row := range centred {
+				nn.AddDots(sums[i][i:], row[:length], centred[i:], 0)
+			}
+		}
 	})
 	if err != nil {
 		return Mixture{}, err
 	}
 	var eigen mat.EigenSym
-	if !eigen.Factorize(mat.NewSymDense(n, products), true) {
+	if !eigen.Factorize(mat.NewSymDense(n, slices.Concat(products...)), true) {
 		return Mixture{}, errors.New("ICA cannot whiten the channels")
 	}
 	var vectors mat.Dense
@@ -127,24 +160,26 @@ func whiten(ctx context.Context, channels [][]float64, most int) (Mixture, error
 
 // fixedPoint takes one step of each row w, to E[x·tanh(w·x)] − E[tanh′(w·x)]·w.
 func fixedPoint(ctx context.Context, rotation, white [][]float64) ([][]float64, error) {
-	next, samples := learn.Matrix(len(white), len(white)), len(white[0])
-	err := learn.Each(ctx, len(white), func(i int) error {
+	k := len(white)
+	// The last column sums tanh², since tanh′ is 1 less that.
+	next, err := inParts(ctx, len(white[0]), k, k+1, func(sums [][]float64, from, to int) {
 		var buffer [blockSamples]float64
-		var slope float64
-		for from := 0; from < samples; from += blockSamples {
-			block := buffer[:min(blockSamples, samples-from)]
-			combine(block, rotation[i], white, from)
-			for t, v := range block {
-				block[t] = 1 - 2/(math.Exp(2*v)+1) // tanh, without its branches
-				slope += 1 - block[t]*block[t]
+		for ; from < to; from += blockSamples {
+			block := buffer[:min(blockSamples, to-from)]
+			for i, row := range rotation {
+				combine(block, row, white, from)
+				nn.Tanh(block)
+				nn.AddDots(sums[i][:k], block, white, from)
+				sums[i][k] += floats.Dot(block, block)
 			}
-			addDots(next[i], block, white, from)
 		}
-		floats.AddScaled(next[i], -slope, rotation[i])
-		return nil
 	})
 	if err != nil {
 		return nil, err
+	}
+	for i, row := range next {
+		next[i] = row[:k]
+		floats.AddScaled(next[i], row[k]-float64(len(white[0])), rotation[i])
 	}
 	return nearestRotation(next)
 }

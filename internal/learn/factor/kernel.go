@@ -1,40 +1,41 @@
 package factor
 
-import "gonum.org/v1/gonum/floats"
+import (
+	"context"
+	"math"
 
-// These two loops are where NMF and ICA spend their time. Each takes four rows a
-// pass, to load and store less, over a block of samples that stays in the cache.
+	"gonum.org/v1/gonum/floats"
 
-const blockSamples = 512
+	"github.com/ambula-rehab/ambula/internal/learn"
+	"github.com/ambula-rehab/ambula/internal/learn/nn"
+)
+
+// blockSamples of each row stay in the cache while they are worked on.
+const blockSamples = 192
 
 // combine sets out to Σ weights[i]·rows[i][from:].
 func combine(out, weights []float64, rows [][]float64, from int) {
-	clear(out)
-	n, i := len(out), 0
-	for ; i+4 <= len(weights); i += 4 {
-		a, b, c, d := rows[i][from:][:n], rows[i+1][from:][:n], rows[i+2][from:][:n], rows[i+3][from:][:n]
-		wa, wb, wc, wd := weights[i], weights[i+1], weights[i+2], weights[i+3]
-		for t := range out {
-			out[t] += (wa*a[t] + wb*b[t]) + (wc*c[t] + wd*d[t])
-		}
-	}
-	for ; i < len(weights); i++ {
-		floats.AddScaled(out, weights[i], rows[i][from:][:n])
-	}
+	nn.Combine(out, weights, rows, from, math.Inf(-1))
 }
 
-// addDots adds the dot product of x and rows[i][from:] to each sums[i].
-func addDots(sums, x []float64, rows [][]float64, from int) {
-	n, i := len(x), 0
-	for ; i+4 <= len(sums); i += 4 {
-		a, b, c, d := rows[i][from:][:n], rows[i+1][from:][:n], rows[i+2][from:][:n], rows[i+3][from:][:n]
-		var sa, sb, sc, sd float64
-		for t, v := range x {
-			sa, sb, sc, sd = sa+v*a[t], sb+v*b[t], sc+v*c[t], sd+v*d[t]
+// inParts shares the samples among the cores, and sums the matrices that the
+// parts fill. The parts, and so the sums, are the same on any number of cores.
+func inParts(ctx context.Context, samples, rows, columns int, fill func(sums [][]float64, from, to int)) ([][]float64, error) {
+	const mostParts = 16
+	length := (samples/(mostParts*blockSamples) + 1) * blockSamples
+	parts := make([][][]float64, (samples+length-1)/length)
+	err := learn.Each(ctx, len(parts), func(i int) error {
+		parts[i] = learn.Matrix(rows, columns)
+		fill(parts[i], i*length, min((i+1)*length, samples))
+		return nil
+	})
+	if err != nil {
+		return nil, err
+	}
+	for _, part := range parts[1:] {
+		for i, row := range part {
+			floats.Add(parts[0][i], row)
 		}
-		sums[i], sums[i+1], sums[i+2], sums[i+3] = sums[i]+sa, sums[i+1]+sb, sums[i+2]+sc, sums[i+3]+sd
 	}
-	for ; i < len(sums); i++ {
-		sums[i] += floats.Dot(x, rows[i][from:][:n])
-	}
+	return parts[0], nil
 }

@@ -13,6 +13,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/ambula-rehab/ambula/internal/learn"
+	"github.com/ambula-rehab/ambula/internal/learn/nn"
 )
 
 // NMF factorises channels into non-negative weights and activations with the
@@ -163,11 +164,9 @@ func (d *descent) improveActivations() {
 	for from := 0; from < samples; from += blockSamples {
 		block := d.block[:min(blockSamples, samples-from)]
 		for k, activation := range d.activations {
-			combine(block, d.recipes[k], d.rows, from)
-			for t, v := range block {
-				activation[from+t] = (v + math.Abs(v)) / 2 // max(v, 0), without a branch
-			}
-			addDots(d.products[k][:m+k+1], activation[from:][:len(block)], d.rows, from)
+			nn.Combine(block, d.recipes[k], d.rows, from, 0)
+			copy(activation[from:], block)
+			nn.AddDots(d.products[k][:m+k+1], block, d.rows, from)
 		}
 	}
 	for k := range d.products {

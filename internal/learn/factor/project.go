@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/ambula-rehab/ambula/internal/learn"
+	"github.com/ambula-rehab/ambula/internal/learn/nn"
 )
 
 // Project keeps the weights as they are, and finds the non-negative activations
@@ -23,7 +24,7 @@ func Project(ctx context.Context, weights, channels [][]float64) (Factors, error
 	rank := len(weights)
 	gram, activations := learn.Matrix(rank, rank), learn.Matrix(rank, samples)
 	for k, row := range weights {
-		addDots(gram[k], row, weights, 0)
+		nn.AddDots(gram[k], row, weights, 0)
 	}
 	explained := make([]float64, (samples+blockSamples-1)/blockSamples)
 	err = learn.Each(ctx, len(explained), func(block int) error {

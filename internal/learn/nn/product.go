@@ -1,6 +1,10 @@
 package nn
 
-import "math"
+import (
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+)
 
 // A tile is the part of a product that one call of a kernel makes: twelve vector registers.
 const tileRows, tileColumns = 6, 16
@@ -74,4 +78,96 @@ func sumRoundedToOdd(a, b float64) float64 {
 		return sum
 	}
 	return math.Nextafter(sum, math.Copysign(math.Inf(1), lost))
+}
+
+// The loops below, in float64, are where NMF, ICA and the SVM spend their time.
+// Their last bits differ between the assembly and portable Go.
+
+// lanes is the number of float64s in a vector register.
+const lanes = 4
+
+// vectorised returns how many of n values the assembly takes, and checks the rows' bounds for it.
+func vectorised(n, from int, rows ...[]float64) int {
+	if !IsAccelerated {
+		return 0
+	}
+	for _, row := range rows {
+		_ = row[from : from+n : len(row)]
+	}
+	return n &^ (lanes - 1)
+}
+
+// Combine sets out to Σ weights[i]·rows[i][from:], or to least where that is more.
+// out is none of the rows.
+func Combine(out, weights []float64, rows [][]float64, from int, least float64) {
+	rows = rows[:len(weights):len(rows)]
+	if done := vectorised(len(out), from, rows...); done > 0 && len(rows) > 0 {
+		avx2Combine(out[:done], weights, rows, from, least)
+		if out, from = out[done:], from+done; len(out) == 0 {
+			return
+		}
+	}
+	clear(out)
+	n, i := len(out), 0
+	for ; i+4 <= len(rows); i += 4 { // four a pass, to load and store less
+		a, b, c, d := rows[i][from:][:n], rows[i+1][from:][:n], rows[i+2][from:][:n], rows[i+3][from:][:n]
+		wa, wb, wc, wd := weights[i], weights[i+1], weights[i+2], weights[i+3]
+		for t := range out {
+			out[t] += (wa*a[t] + wb*b[t]) + (wc*c[t] + wd*d[t])
+		}
+	}
+	for ; i < len(rows); i++ {
+		floats.AddScaled(out, weights[i], rows[i][from:][:n])
+	}
+	for t, v := range out {
+		out[t] = max(v, least)
+	}
+}
+
+// AddDots adds the dot product of x and rows[i][from:] to each sums[i].
+func AddDots(sums, x []float64, rows [][]float64, from int) {
+	rows = rows[:len(sums):len(rows)]
+	if done := vectorised(len(x), from, rows...); done > 0 && len(rows) > 0 {
+		avx2AddDots(sums, x[:done], rows, from)
+		if x, from = x[done:], from+done; len(x) == 0 {
+			return
+		}
+	}
+	n, i := len(x), 0
+	for ; i+4 <= len(rows); i += 4 {
+		a, b, c, d := rows[i][from:][:n], rows[i+1][from:][:n], rows[i+2][from:][:n], rows[i+3][from:][:n]
+		var sa, sb, sc, sd float64
+		for t, v := range x {
+			sa, sb, sc, sd = sa+v*a[t], sb+v*b[t], sc+v*c[t], sd+v*d[t]
+		}
+		sums[i], sums[i+1], sums[i+2], sums[i+3] = sums[i]+sa, sums[i+1]+sb, sums[i+2]+sc, sums[i+3]+sd
+	}
+	for ; i < len(rows); i++ {
+		sums[i] += floats.Dot(x, rows[i][from:][:n])
+	}
+}
+
+// mostExponent keeps an exponential, and its products, clear of the slow subnormal numbers.
+const mostExponent = 600
+
+// Exp replaces each value by its exponential. One beyond ±600 counts as that.
+func Exp(x []float64) {
+	done := vectorised(len(x), 0)
+	if done > 0 {
+		avx2Exp(x[:done])
+	}
+	for i := done; i < len(x); i++ {
+		x[i] = math.Exp(min(max(x[i], -mostExponent), mostExponent))
+	}
+}
+
+// Tanh replaces each value by its hyperbolic tangent, to within 1e-15.
+func Tanh(x []float64) {
+	done := vectorised(len(x), 0)
+	if done > 0 {
+		avx2Tanh(x[:done])
+	}
+	for i := done; i < len(x); i++ {
+		x[i] = 1 - 2/(math.Exp(2*x[i])+1)
+	}
 }

@@ -85,3 +85,79 @@ func TestAShortOperandNeverReachesAKernel(t *testing.T) {
 	c, b := make([]float32, tileRows*tileColumns), make([]float32, tileColumns)
 	multiply(c, c[:tileRows-1], b, tileRows, tileColumns, &walk{runs: 1, steps: 1, aRow: 1, cRow: tileColumns})
 }
+
+// onBothPaths runs a test with the assembly, where there is any, and without.
+func onBothPaths(t *testing.T, test func(t *testing.T)) {
+	t.Run("fastest", test)
+	defer func(was bool) { IsAccelerated = was }(IsAccelerated)
+	IsAccelerated = false
+	t.Run("portable", test)
+}
+
+func TestRowsAreCombinedAndDottedInEveryShape(t *testing.T) {
+	random, rows := learn.Random(1, 0), learn.Matrix(12, 90)
+	for _, row := range rows {
+		for i := range row {
+			row[i] = float64(random.IntN(19) - 9) // whole, so that sums are exact in any order
+		}
+	}
+	onBothPaths(t, func(t *testing.T) {
+		for count := range 10 {
+			for n := range 80 {
+				from, weights, x := n%7, rows[10][:count], rows[11][:n]
+				// The last of each must stay as it is.
+				got, want := slices.Repeat([]float64{7}, n+1), append(make([]float64, n), 7)
+				gotDots, wantDots := slices.Repeat([]float64{7}, count+1), slices.Repeat([]float64{7}, count+1)
+				for j := range n {
+					for i, weight := range weights {
+						want[j] += weight * rows[i][from+j]
+						wantDots[i] += x[j] * rows[i][from+j]
+					}
+					want[j] = max(want[j], -20)
+				}
+				Combine(got[:n], weights, rows, from, -20)
+				AddDots(gotDots[:count], x, rows, from)
+				if !slices.Equal(got, want) || !slices.Equal(gotDots, wantDots) {
+					t.Fatalf("%d rows of %d: got %v and %v, want %v and %v", count, n, got, gotDots, want, wantDots)
+				}
+			}
+		}
+	})
+}
+
+func TestAShortRowNeverReachesTheAssembly(t *testing.T) {
+	rows := [][]float64{make([]float64, 9), make([]float64, 8)}
+	for name, call := range map[string]func(){
+		"Combine": func() { Combine(make([]float64, 8), make([]float64, 2), rows, 1, 0) },
+		"AddDots": func() { AddDots(make([]float64, 2), make([]float64, 8), rows, 1) },
+	} {
+		t.Run(name, func(t *testing.T) {
+			defer func() {
+				if recover() == nil {
+					t.Error("no panic")
+				}
+			}()
+			call()
+		})
+	}
+}
+
+func TestExpAndTanhMatchTheLibrary(t *testing.T) {
+	random, x := learn.Random(1, 0), []float64{math.NaN(), math.Inf(1), math.Inf(-1), 0, 1e300, -1e300, 1e-300}
+	for range 4000 {
+		x = append(x, random.NormFloat64()*math.Pow(10, 5*random.Float64()-2))
+	}
+	onBothPaths(t, func(t *testing.T) {
+		exps, tanhs := slices.Clone(x), slices.Clone(x)
+		Exp(exps)
+		Tanh(tanhs)
+		if !math.IsNaN(exps[0]) || !math.IsNaN(tanhs[0]) {
+			t.Errorf("NaN gave %v and %v", exps[0], tanhs[0])
+		}
+		for i := 1; i < len(x); i++ {
+			if !(math.Abs(exps[i]/math.Exp(min(max(x[i], -600), 600))-1) < 1e-15 && math.Abs(tanhs[i]-math.Tanh(x[i])) < 1e-15) {
+				t.Fatalf("%v gave %v and %v", x[i], exps[i], tanhs[i])
+			}
+		}
+	})
+}

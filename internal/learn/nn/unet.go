@@ -6,6 +6,8 @@
 // its own slopes, which are summed in order, so results do not depend on the number
 // of cores. A UNet may predict on many goroutines at once, but not during a step of
 // its Trainer.
+//
+// Combine, AddDots, Exp and Tanh lend the same vector instructions to the other methods.
 package nn
 
 import (
