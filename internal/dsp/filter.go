@@ -74,23 +74,31 @@ func (s *Stream) Step(x float64) float64 {
 	return x
 }
 
-// run filters a stretch in place, two sections at a time: each waits for its own
-// last output, and the processor can work on the other meanwhile.
-func (s *Stream) run(x []float64) {
-	s.settle(x[0])
+// Directions through a stretch.
+const forwards, backwards = 1, -1
+
+// run filters x in place, two sections at a time: each waits for its own last
+// output, and the processor can work on the other meanwhile.
+func (s *Stream) run(x []float64, direction int) {
+	first := 0
+	if direction == backwards {
+		first = len(x) - 1
+	}
 	for pair := range slices.Chunk(s.stages, 2) {
-		a, b := pair[0], stage{Section: Section{B0: 1}}
+		a, b := &pair[0], &stage{Section: Section{B0: 1}}
 		if len(pair) == 2 {
-			b = pair[1]
+			b = &pair[1]
 		}
 		a1, a2, b1, b2 := a.z1, a.z2, b.z1, b.z2
-		for i, v := range x {
+		for i := first; uint(i) < uint(len(x)); i += direction {
+			v := x[i]
 			u := a.B0*v + a1
 			a1, a2 = a.B1*v+a2-a.A1*u, a.B2*v-a.A2*u
 			y := b.B0*u + b1
 			b1, b2 = b.B1*u+b2-b.A1*y, b.B2*u-b.A2*y
 			x[i] = y
 		}
+		a.z1, a.z2, b.z1, b.z2 = a1, a2, b1, b2
 	}
 }
 
@@ -99,7 +107,8 @@ func (f Filter) Causal(x []float64) []float64 {
 	stream := f.Stream()
 	return byStretch(x, func(out, in []float64) {
 		copy(out, in)
-		stream.run(out)
+		stream.settle(out[0])
+		stream.run(out, forwards)
 	})
 }
 
@@ -131,20 +140,26 @@ func (f Filter) ZeroPhaseMirrored(x []float64) []float64 {
 
 func (f Filter) bothWays(x []float64, padding int, extend func(end, inside float64) float64) []float64 {
 	stream := f.Stream()
-	var padded []float64
+	var before, after []float64
 	return byStretch(x, func(out, in []float64) {
 		last := len(in) - 1
-		pad := min(padding, last)
-		padded = slices.Grow(padded[:0], len(in)+2*pad)[:len(in)+2*pad]
-		copy(padded[pad:], in)
-		for i := 1; i <= pad; i++ {
-			padded[pad-i], padded[pad+last+i] = extend(in[0], in[i]), extend(in[last], in[last-i])
+		before, after = before[:0], after[:0]
+		for i := 1; i <= min(padding, last); i++ {
+			before, after = append(before, extend(in[0], in[i])), append(after, extend(in[last], in[last-i]))
 		}
-		stream.run(padded)
-		slices.Reverse(padded)
-		stream.run(padded)
-		for i := range out {
-			out[i] = padded[pad+last-i]
+		copy(out, in)
+		// A padding runs away from its end of the stretch, so a pass starts at its far end.
+		leadIn := func(padding []float64, end float64) {
+			if len(padding) > 0 {
+				end = padding[len(padding)-1]
+			}
+			stream.settle(end)
+			stream.run(padding, backwards)
 		}
+		leadIn(before, out[0])
+		stream.run(out, forwards)
+		stream.run(after, forwards)
+		leadIn(after, out[last])
+		stream.run(out, backwards)
 	})
 }

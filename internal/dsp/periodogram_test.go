@@ -2,6 +2,7 @@ package dsp
 
 import (
 	"math"
+	"math/rand/v2"
 	"testing"
 
 	"gonum.org/v1/gonum/floats"
@@ -24,6 +25,25 @@ func TestPeriodogramIsOneSegmentOfWelch(t *testing.T) {
 		}
 		if none := got.Between(70, 80); !math.IsNaN(none.EdgeHz(0.5)) || !math.IsNaN(none.PeakHz()) {
 			t.Errorf("%d samples: a band past the end has a frequency", length)
+		}
+	}
+}
+
+func TestWelchIsTheMeanOfPeriodogramsAtEveryPowerOfTwo(t *testing.T) {
+	random, x := rand.New(rand.NewPCG(1, 2)), make([]float64, 3*2048)
+	for i := range x {
+		x[i] = 3 + random.NormFloat64()
+	}
+	for length := 2; length <= 2048; length *= 2 {
+		for _, segments := range []int{2, 3} {
+			want, one := make([]float64, length/2+1), NewPeriodogram(length, Hamming, 100)
+			for k := range segments {
+				floats.AddScaled(want, 1/float64(segments), one.Of(x[k*length:]).Density)
+			}
+			got, err := Welch{Segment: length, Window: Hamming}.Spectrum(x[:segments*length], 100)
+			if err != nil || !floats.EqualApprox(got.Density, want, 1e-13) {
+				t.Errorf("%d segments of %d samples: the spectra differ (%v)", segments, length, err)
+			}
 		}
 	}
 }

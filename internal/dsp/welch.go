@@ -3,6 +3,9 @@ package dsp
 import (
 	"fmt"
 	"math"
+	"math/bits"
+	"math/cmplx"
+	"slices"
 
 	"gonum.org/v1/gonum/dsp/fourier"
 	"gonum.org/v1/gonum/floats"
@@ -45,18 +48,18 @@ func (w Welch) Spectrum(x []float64, rateHz float64) (Spectrum, error) {
 	}
 
 	size, weights := max(w.Segment, w.PadTo), w.Window.Weights(w.Segment)
-	fft, tapered, bins := fourier.NewFFT(size), make([]float64, size), make([]complex128, size/2+1)
-	s := Spectrum{FrequenciesHz: make([]float64, len(bins)), Density: make([]float64, len(bins)), Segments: len(starts)}
-	for _, start := range starts {
-		segment := x[start : start+w.Segment]
-		mean := total(segment) / float64(w.Segment)
+	taper := func(into []float64, start int) {
+		segment := x[start : start+len(weights)]
+		mean := total(segment) / float64(len(segment))
 		for i, v := range segment {
-			tapered[i] = (v - mean) * weights[i]
-		}
-		for i, bin := range fft.Coefficients(bins, tapered) {
-			s.Density[i] += real(bin)*real(bin) + imag(bin)*imag(bin)
+			into[i] = (v - mean) * weights[i]
 		}
 	}
+	sum := sumPowers
+	if bits.OnesCount(uint(size)) == 1 && len(starts) > 1 {
+		sum = sumPowersInPairs
+	}
+	s := Spectrum{FrequenciesHz: make([]float64, size/2+1), Density: sum(size, starts, taper), Segments: len(starts)}
 	energy := floats.Dot(weights, weights)
 	s.NoiseBandwidthHz = rateHz * energy / math.Pow(total(weights), 2)
 	for i := range s.Density {
@@ -67,6 +70,79 @@ func (w Welch) Spectrum(x []float64, rateHz float64) (Spectrum, error) {
 		}
 	}
 	return s, nil
+}
+
+// sumPowers adds up the squared transforms of the segments, from 0 Hz to half the rate.
+func sumPowers(size int, starts []int, taper func(into []float64, start int)) []float64 {
+	fft, tapered, bins, sums := fourier.NewFFT(size), make([]float64, size), make([]complex128, size/2+1), make([]float64, size/2+1)
+	for _, start := range starts {
+		taper(tapered, start)
+		for i, bin := range fft.Coefficients(bins, tapered) {
+			sums[i] += real(bin)*real(bin) + imag(bin)*imag(bin)
+		}
+	}
+	return sums
+}
+
+// sumPowersInPairs is sumPowers for a power of two, and takes less than half the time. Two
+// segments go through one transform, as its real and imaginary parts: the mean
+// of its powers at f and −f is the sum of theirs. Bins are put in order once, at the end.
+func sumPowersInPairs(size int, starts []int, taper func(into []float64, start int)) []float64 {
+	first, second, scrambled := make([]float64, size), make([]float64, size), make([]float64, size)
+	pair, turns := make([]complex128, size), make([][3]complex128, size/4)
+	for i := range turns {
+		turn := cmplx.Rect(1, -2*math.Pi*float64(i)/float64(size))
+		turns[i] = [3]complex128{turn, turn * turn, turn * turn * turn}
+	}
+	for two := range slices.Chunk(starts, 2) {
+		if taper(first, two[0]); len(two) == 2 {
+			taper(second, two[1])
+		} else {
+			clear(second)
+		}
+		for i := range pair {
+			pair[i] = complex(first[i], second[i])
+		}
+		transformScrambled(pair, turns)
+		for i, bin := range pair {
+			scrambled[i] += real(bin)*real(bin) + imag(bin)*imag(bin)
+		}
+	}
+	at := func(bin int) float64 { return scrambled[bits.Reverse(uint(bin%size))>>bits.LeadingZeros(uint(size-1))] }
+	sums := make([]float64, size/2+1)
+	for bin := range sums {
+		sums[bin] = (at(bin) + at(size-bin)) / 2
+	}
+	return sums
+}
+
+// transformScrambled is the radix-4 transform by decimation in frequency (Gentleman
+// and Sande, 1966). It leaves each bin at its number with the bits reversed.
+func transformScrambled(x []complex128, turns [][3]complex128) {
+	span := len(x)
+	for stride := 1; span > 4; span, stride = span/4, stride*4 {
+		for rest, n := x, span/4; len(rest) > 0; rest = rest[span:] {
+			a, b, c, d := rest[:n], rest[n:][:n], rest[2*n:][:n], rest[3*n:][:n]
+			for i := range a {
+				turn := &turns[i*stride]
+				p, q, r, s := butterfly(a[i], b[i], c[i], d[i])
+				a[i], b[i], c[i], d[i] = p, q*turn[1], r*turn[0], s*turn[2]
+			}
+		}
+	}
+	for ; span == 4 && len(x) >= 4; x = x[4:] {
+		x[0], x[1], x[2], x[3] = butterfly(x[0], x[1], x[2], x[3])
+	}
+	for ; span == 2 && len(x) >= 2; x = x[2:] {
+		x[0], x[1] = x[0]+x[1], x[0]-x[1]
+	}
+}
+
+// butterfly returns bins 0, 2, 1 and 3 of four values.
+func butterfly(a, b, c, d complex128) (_, _, _, _ complex128) {
+	a, b, c, d = a+c, b+d, a-c, b-d
+	d = complex(imag(d), -real(d))
+	return a + b, a - b, c + d, c - d
 }
 
 // Power returns the spectrum in the signal's unit squared: a sine's peak is its
