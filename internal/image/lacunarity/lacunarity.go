@@ -7,7 +7,6 @@ import (
 
 	"github.com/ambula-rehab/ambula/internal/analysis"
 	"github.com/ambula-rehab/ambula/internal/image/picture"
-	"github.com/ambula-rehab/ambula/internal/learn"
 	"github.com/ambula-rehab/ambula/internal/plot"
 	"github.com/ambula-rehab/ambula/internal/volume"
 )
@@ -28,7 +27,7 @@ var Analysis = &analysis.Descriptor{
 	Inputs:  []analysis.Input{{Name: "mask", Kind: analysis.ImageInput, Help: "a picture in two tones, such as segmented vessels"}},
 	Metrics: []analysis.Metric{ofOccupied, ofAll, density},
 	New: func() analysis.Runner {
-		return &options{placement: standard, smallest: 3, largest: 19, step: 2, covers: 1, cut: picture.NewCut()}
+		return &options{boxes: Boxes{Placement: Standard, Covers: 1}, smallest: 3, largest: 19, step: 2, cut: picture.NewCut()}
 	},
 	Example:        example,
 	BytesPerSample: 20,
@@ -38,53 +37,37 @@ var Analysis = &analysis.Descriptor{
 const maxSizes = 100
 
 type options struct {
-	placement                       placement
-	smallest, largest, step, covers int
-	cut                             picture.Cut
+	boxes                   Boxes
+	smallest, largest, step int
+	cut                     picture.Cut
 }
 
 func (o *options) Params() []analysis.Param {
 	return append([]analysis.Param{
-		analysis.Choice("boxes", &o.placement, "how the boxes are laid: side by side, overlapping by half, or by chance", standard, gliding, random),
+		analysis.Choice("boxes", &o.boxes.Placement, "how the boxes are laid: side by side, overlapping by half, or by chance", Standard, Gliding, Random),
 		analysis.Integer("min-box", &o.smallest, 2, 4096, "px", "the side of the smallest box"),
 		analysis.Integer("max-box", &o.largest, 2, 4096, "px", "the side that no box exceeds"),
 		analysis.Integer("box-step", &o.step, 1, 4096, "px", "from one size to the next"),
-		analysis.Integer("covers", &o.covers, 1, 50, "", "random boxes, as a multiple of the number that covers the picture"),
+		analysis.Integer("covers", &o.boxes.Covers, 1, 50, "", "random boxes, as a multiple of the number that covers the picture"),
 	}, o.cut.Params()...)
 }
 
-// scale is the count at one size of box.
-type scale struct {
-	size int
-	tally
-}
-
 func (o *options) Run(ctx context.Context, job *analysis.Job, result *analysis.Result) error {
-	var scales []scale
+	var sizes []int
 	for size := o.smallest; size <= o.largest; size += o.step {
-		scales = append(scales, scale{size: size})
+		sizes = append(sizes, size)
 	}
-	if len(scales) == 0 || len(scales) > maxSizes {
-		return fmt.Errorf("--min-box, --max-box and --box-step give %d sizes; choose them to give 1 to %d", len(scales), maxSizes)
+	if len(sizes) == 0 || len(sizes) > maxSizes {
+		return fmt.Errorf("--min-box, --max-box and --box-step give %d sizes; choose them to give 1 to %d", len(sizes), maxSizes)
 	}
 	path := job.File("mask").Path
-	shape, err := o.shape(path, scales[len(scales)-1].size, result)
+	shape, err := o.shape(path, sizes[len(sizes)-1], result)
 	if err != nil {
 		return err
 	}
-	table := sum(shape.Mask)
 	job.Progress(0.4, "counting in boxes")
-	err = learn.Each(ctx, len(scales), func(i int) error {
-		switch s := &scales[i]; o.placement {
-		case standard:
-			s.tally = table.grid(s.size, s.size)
-		case gliding:
-			s.tally = table.grid(s.size, s.size/2)
-		case random:
-			s.tally = table.scatter(s.size, o.covers, job.Random(uint64(s.size)))
-		}
-		return nil
-	})
+	o.boxes.Seed = job.Seed()
+	scales, err := o.boxes.Count(ctx, shape.Mask, sizes)
 	if err != nil {
 		return err
 	}
@@ -110,11 +93,11 @@ func (o *options) shape(path string, largestBox int, result *analysis.Result) (p
 	return shape, shape.Record(path, result)
 }
 
-func report(result *analysis.Result, shape *volume.Mask, scales []scale) {
+func report(result *analysis.Result, shape *volume.Mask, scales []Scale) {
 	var occupied, all plot.Series
 	var occupiedMean, allMean float64
 	for _, s := range scales {
-		some, every := s.lacunarity(s.occupied), s.lacunarity(s.boxes)
+		some, every := s.OfOccupied(), s.OfAll()
 		occupied.X, occupied.Y, all.Y = append(occupied.X, float64(s.size)), append(occupied.Y, some), append(all.Y, every)
 		occupiedMean += some / float64(len(scales))
 		allMean += every / float64(len(scales))
@@ -139,6 +122,6 @@ func report(result *analysis.Result, shape *volume.Mask, scales []scale) {
 		analysis.Column{Name: "box_px", Label: "Side", Unit: "px"}, analysis.Column{Name: "boxes", Label: "Boxes"},
 		analysis.Column{Name: "occupied_boxes", Label: "Not empty"}, ofOccupied.Column(), ofAll.Column())
 	for i, s := range scales {
-		table.Row(analysis.Num(s.size), analysis.Num(s.boxes), analysis.Num(s.occupied), analysis.Num(occupied.Y[i]), analysis.Num(all.Y[i]))
+		table.Row(analysis.Num(s.size), analysis.Num(int(s.boxes)), analysis.Num(int(s.occupied)), analysis.Num(occupied.Y[i]), analysis.Num(all.Y[i]))
 	}
 }

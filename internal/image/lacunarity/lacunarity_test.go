@@ -9,6 +9,8 @@ import (
 	"math/rand/v2"
 	"os"
 	"path/filepath"
+	"runtime"
+	"slices"
 	"testing"
 
 	"github.com/ambula-rehab/ambula/internal/analysis/analysistest"
@@ -58,6 +60,27 @@ func TestGlidingAndRandomBoxes(t *testing.T) {
 	path, want := picturetest.Save(t, vessels()), exampleByHand(2)
 	analysistest.Near(t, analysistest.Run(t, Analysis, path, "--boxes=gliding"), "lacunarity", want, 1e-9)
 	analysistest.Near(t, analysistest.Run(t, Analysis, path, "--boxes=random", "--covers=10"), "lacunarity", want, 0.01)
+}
+
+func TestStripsCountAsOnePictureOnAnyNumberOfCores(t *testing.T) {
+	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(0))
+	chance, sizes := rand.New(rand.NewPCG(1, 2)), []int{2, 5, 7}
+	for _, height := range []int{7, 42, 43, 200} {
+		shape := morph.Where(volume.NewGrid(7+height%11, height, 1), func(int) bool { return chance.IntN(5) == 0 })
+		var results [][]Scale
+		for _, cores := range []int{1, 3} {
+			runtime.GOMAXPROCS(cores)
+			scales, err := Boxes{Placement: Gliding}.Count(t.Context(), shape, sizes)
+			if results = append(results, scales); err != nil || !slices.Equal(scales, results[0]) {
+				t.Fatalf("%d rows on %d cores: %v, %v", height, cores, results, err)
+			}
+		}
+		for i, size := range sizes {
+			if got, want := results[0][i].OfOccupied(), byHand(shape, size, size/2); !(math.Abs(got-want) < 1e-12) {
+				t.Errorf("%d rows, boxes of %d: got %v, want %v", height, size, got, want)
+			}
+		}
+	}
 }
 
 func TestScatteredPixelsAreBinomial(t *testing.T) {
@@ -138,7 +161,10 @@ func BenchmarkGlidingBoxes(b *testing.B) {
 	shape := morph.Between(vessels().Grid, vessels().Channels[0], 1, 255)
 	for i, count := range []func(size int) float64{
 		func(size int) float64 { return byHand(shape, size, size/2) },
-		func(size int) float64 { t := sum(shape).grid(size, size/2); return t.lacunarity(t.occupied) },
+		func(size int) float64 {
+			t := sum(shape, 0, shape.Size[1], nil).grid(size, size/2, shape.Size[1])
+			return t.lacunarity(t.occupied)
+		},
 	} {
 		b.Run(fmt.Sprint("summed=", i == 1), func(b *testing.B) {
 			for b.Loop() {

@@ -44,6 +44,7 @@ func Segment(ctx context.Context, start *volume.Mask, s Settings, channels ...[]
 	for i := range l.level {
 		l.level[i] = float32(2*int(inside.Labels[i]) - 1)
 	}
+	var moving []voxel
 	for done, rests := 0, 0; done < s.Iterations && rests < 2; done += round {
 		if err := ctx.Err(); err != nil {
 			return nil, err
@@ -51,11 +52,12 @@ func Segment(ctx context.Context, start *volume.Mask, s Settings, channels ...[]
 		if !l.fit(inside) {
 			break
 		}
-		moving := l.band(inside)
+		if s.Band > 0 || moving == nil {
+			moving = l.band(moving[:0], inside)
+		}
+		l.weigh(moving)
 		for range min(round, s.Iterations-done) {
-			for _, v := range moving {
-				l.move(v)
-			}
+			l.move(moving)
 		}
 		rests++
 		for _, v := range moving {
@@ -93,34 +95,47 @@ func (l *levelSet) fit(inside *volume.Mask) bool {
 	}
 	l.meanIn, l.meanOut = l.meanIn[:0], l.meanOut[:0]
 	for _, samples := range l.channels {
-		var sums [2]float64
+		var in, out float64
 		for i, label := range inside.Labels {
-			sums[label&1] += float64(samples[i])
+			if label != 0 {
+				in += float64(samples[i])
+			} else {
+				out += float64(samples[i])
+			}
 		}
-		l.meanIn = append(l.meanIn, float32(sums[1]/float64(count)))
-		l.meanOut = append(l.meanOut, float32(sums[0]/float64(len(l.level)-count)))
+		l.meanIn = append(l.meanIn, float32(in/float64(count)))
+		l.meanOut = append(l.meanOut, float32(out/float64(len(l.level)-count)))
 	}
 	return true
 }
 
-func (l *levelSet) band(inside *volume.Mask) (moving []voxel) {
+// band appends the voxels that may move. They come along the diagonals of a few rows
+// at a time. Each still follows its neighbours as it would row by row, so the result is the
+// same; but none waits for the one just before it, and the processor works on several at once.
+func (l *levelSet) band(moving []voxel, inside *volume.Mask) []voxel {
+	const rows = 8
 	box, near := morph.Box{High: l.grid.Size}, (*volume.Mask)(nil)
 	if l.Band > 0 {
 		box = morph.Bounds(inside).Padded(l.grid, float64(l.Band))
 		near = morph.Dilate(morph.Border(box.Crop(inside)), float64(l.Band))
 	}
 	part := box.Grid(l.grid)
-	for k := range part.Len() {
-		if near == nil || near.Labels[k] != 0 {
-			x, y, z := part.Voxel(k)
-			moving = append(moving, l.voxelAt([3]int{x + box.Low[0], y + box.Low[1], z + box.Low[2]}))
+	for z := range part.Size[2] {
+		for top := 0; top < part.Size[1]; top += rows {
+			for diagonal := range part.Size[0] + rows - 1 {
+				for y := top + max(diagonal-part.Size[0]+1, 0); y < min(top+rows, top+diagonal+1, part.Size[1]); y++ {
+					if x := diagonal - (y - top); near == nil || near.Labels[part.Index(x, y, z)] != 0 {
+						moving = append(moving, l.voxelAt([3]int{x + box.Low[0], y + box.Low[1], z + box.Low[2]}))
+					}
+				}
+			}
 		}
 	}
 	return moving
 }
 
 func (l *levelSet) voxelAt(at [3]int) voxel {
-	v, stride := voxel{index: int32(l.grid.Index(at[0], at[1], at[2])), force: -l.Area}, int32(1)
+	v, stride := voxel{index: int32(l.grid.Index(at[0], at[1], at[2]))}, int32(1)
 	for a, n := range l.grid.Size {
 		if at[a] > 0 {
 			v.back[a] = -stride
@@ -130,35 +145,56 @@ func (l *levelSet) voxelAt(at [3]int) voxel {
 		}
 		stride *= int32(n)
 	}
-	for c, samples := range l.channels {
-		in, out := samples[v.index]-l.meanIn[c], samples[v.index]-l.meanOut[c]
-		v.force += (l.Outside*out*out - l.Inside*in*in) / float32(len(l.channels))
-	}
 	return v
 }
 
-// move is one Gauss–Seidel update. Across each face, the border's pull is μ over the level's slope there.
-func (l *levelSet) move(v voxel) {
-	const leastSlope = 1e-2
-	level, i := l.level, v.index
-	here := level[i]
-	var across [3]float32
-	for a := range 3 {
-		d := (level[i+v.forth[a]] - level[i+v.back[a]]) / 2
-		across[a] = d * d
-	}
-	all := across[0] + across[1] + across[2]
-	var pull, weights float32
-	for a := range 3 {
-		for _, step := range [2]int32{v.back[a], v.forth[a]} {
-			if step != 0 {
-				there := level[i+step]
-				weight := l.Length / float32(math.Sqrt(float64(leastSlope+(there-here)*(there-here)+max(all-across[a], 0))))
-				pull += weight * there
-				weights += weight
-			}
+// weigh sets the force with which each voxel's samples draw it inside.
+func (l *levelSet) weigh(moving []voxel) {
+	share := 1 / float32(len(l.channels))
+	for k := range moving {
+		v := &moving[k]
+		v.force = -l.Area
+		for c, samples := range l.channels {
+			in, out := samples[v.index]-l.meanIn[c], samples[v.index]-l.meanOut[c]
+			v.force += (l.Outside*out*out - l.Inside*in*in) * share
 		}
 	}
-	delta := l.Step / (math.Pi * (1 + here*here))
-	level[i] = (here + delta*(pull+v.force)) / (1 + delta*weights)
+}
+
+// move is one Gauss–Seidel sweep. Across each face, the border's pull is μ over the level's slope there.
+func (l *levelSet) move(moving []voxel) {
+	const leastSlope = 1e-2
+	level, length, step, isVolume := l.level, l.Length, l.Step, !l.grid.Is2D()
+	for k := range moving {
+		v := &moving[k]
+		i := v.index
+		here := level[i]
+		left, right, up, down := level[i+v.back[0]], level[i+v.forth[0]], level[i+v.back[1]], level[i+v.forth[1]]
+		dx, dy := (right-left)/2, (down-up)/2
+		var below, above, dz, pull, weights float32
+		if isVolume {
+			below, above = level[i+v.back[2]], level[i+v.forth[2]]
+			dz = (above - below) / 2
+		}
+		// Dividing is slow, so pull and weights are kept over a common denominator.
+		under := float32(1)
+		face := func(stride int32, there, along float32) {
+			if stride != 0 {
+				slope := float32(math.Sqrt(float64(leastSlope + (there-here)*(there-here) + along)))
+				pull, weights, under = pull*slope+there*under, weights*slope+under, under*slope
+			}
+		}
+		alongX, alongY := dy*dy+dz*dz, dx*dx+dz*dz
+		face(v.back[0], left, alongX)
+		face(v.forth[0], right, alongX)
+		face(v.back[1], up, alongY)
+		face(v.forth[1], down, alongY)
+		if isVolume {
+			face(v.back[2], below, dx*dx+dy*dy)
+			face(v.forth[2], above, dx*dx+dy*dy)
+		}
+		// The time step is scaled by the smoothed delta function, which is 1 over this.
+		stiffness, cost := math.Pi*(1+here*here), length/under
+		level[i] = (stiffness*here + step*(cost*pull+v.force)) / (stiffness + step*cost*weights)
+	}
 }

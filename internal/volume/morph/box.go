@@ -1,6 +1,10 @@
 package morph
 
-import "github.com/ambula-rehab/ambula/internal/volume"
+import (
+	"bytes"
+
+	"github.com/ambula-rehab/ambula/internal/volume"
+)
 
 // Box is the voxels from Low up to, but without, High.
 type Box struct{ Low, High [3]int }
@@ -9,10 +13,10 @@ type Box struct{ Low, High [3]int }
 func Bounds(m *volume.Mask) (b Box) {
 	for row := 0; row < len(m.Labels); row += m.Size[0] {
 		_, y, z := m.Voxel(row)
-		for x, label := range m.Labels[row : row+m.Size[0]] {
-			if label != 0 {
-				b.include([3]int{x, y, z})
-			}
+		labels := bytes.TrimRight(m.Labels[row:row+m.Size[0]], "\x00")
+		if len(labels) > 0 {
+			b.include([3]int{len(labels) - len(bytes.TrimLeft(labels, "\x00")), y, z})
+			b.include([3]int{len(labels) - 1, y, z})
 		}
 	}
 	return b

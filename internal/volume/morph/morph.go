@@ -1,6 +1,10 @@
 package morph
 
-import "github.com/ambula-rehab/ambula/internal/volume"
+import (
+	"bytes"
+
+	"github.com/ambula-rehab/ambula/internal/volume"
+)
 
 // Where returns the mask of the voxels, by Grid.Index, that pass a test.
 func Where(grid volume.Grid, isInside func(i int) bool) *volume.Mask {
@@ -40,7 +44,7 @@ func Ball(grid volume.Grid, centre [3]int, radiusMM float64) *volume.Mask {
 }
 
 // Count is the number of voxels inside.
-func Count(m *volume.Mask) int { return len(m.Labels) - m.Counts()[0] }
+func Count(m *volume.Mask) int { return len(m.Labels) - bytes.Count(m.Labels, []byte{0}) }
 
 // And returns what is in both masks, which have one grid.
 func And(a, b *volume.Mask) *volume.Mask {
