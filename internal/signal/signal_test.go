@@ -38,6 +38,31 @@ func TestSamplesKeepEveryValueExactly(t *testing.T) {
 	}
 }
 
+func TestWordsKeepEveryValueExactly(t *testing.T) {
+	random := rand.New(rand.NewPCG(1, 2))
+	for name, next := range map[string]func() int{
+		"narrow":   func() int { return random.IntN(255) - 127 },
+		"a byte":   func() int { return random.IntN(256) - 128 },
+		"wide":     func() int { return random.IntN(65535) - 32767 },
+		"clipped":  func() int { return max(-32768, random.IntN(300)-32800) },
+		"constant": func() int { return -32768 },
+	} {
+		var words signal.Words
+		var want []float64
+		for _, count := range []int{1, 4095, 0, 300, 9000} {
+			var data []byte
+			for range count {
+				word := next()
+				data, want = append(data, byte(word), byte(word>>8)), append(want, float64(2*word+1))
+			}
+			words.Add(data)
+		}
+		if s := words.Samples().Scaled(2, 1); !slices.Equal(s.Values(), want) || s.At(5000) != want[5000] {
+			t.Errorf("%s values changed", name)
+		}
+	}
+}
+
 func TestSummaryLeavesOutWhatIsMissing(t *testing.T) {
 	for want, values := range map[string][]float64{
 		"{2 -1 4 1.5}": {4, math.NaN(), math.Inf(1), -1}, "{1 NaN NaN NaN}": {math.NaN()}, "{0 1e+308 1e+308 1e+308}": {1e308, 1e308},

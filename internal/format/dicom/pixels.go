@@ -3,6 +3,7 @@ package dicom
 import (
 	"bytes"
 	"cmp"
+	"encoding/binary"
 	"fmt"
 	"io"
 
@@ -59,7 +60,13 @@ func (f *file) readFrame(s *scratch, kind packing, frame int, palette *palette) 
 	}
 	colours := f.colours
 	if kind == native {
-		err = f.readNative(s, frame)
+		var first int
+		if first, err = f.readNative(s, frame); err == nil && f.isPlainWords() {
+			f.scaleWords(s.values[0], s.bytes, slope, intercept)
+			return nil
+		} else if err == nil {
+			err = f.unpack(s.stored, s.bytes, first)
+		}
 	} else {
 		colours, err = f.readCompressed(s, kind, frame)
 	}
@@ -89,9 +96,27 @@ func (f *file) readFrame(s *scratch, kind packing, frame int, palette *palette) 
 	return nil
 }
 
-// readNative reads a frame that is not compressed. A frame may start within a
-// byte, or within a big-endian word of two samples, which it then shares.
-func (f *file) readNative(s *scratch, frame int) error {
+// isPlainWords says that pixels are stored as nearly all scanners store them.
+func (f *file) isPlainWords() bool {
+	return f.bits == 16 && f.channels() == 1 && !f.isBigEndian
+}
+
+// scaleWords does for those, in one pass, what unpack and readFrame do for any.
+func (f *file) scaleWords(values []float32, data []byte, slope, intercept float64) {
+	low, bits, sign := uint(f.lowBit)%16, int32(1)<<f.storedBits-1, int32(0)
+	if f.isSigned {
+		sign = 1 << (f.storedBits - 1)
+	}
+	data = data[:2*len(values)]
+	for i := range values {
+		stored := int32(binary.LittleEndian.Uint16(data[2*i:2*i+2])) >> low & bits
+		values[i] = float32(float64((stored^sign)-sign)*slope + intercept)
+	}
+}
+
+// readNative reads the bytes of a frame that is not compressed, and returns which sample in them is its
+// first: a frame may start within a byte, or within a big-endian word of two samples, which it then shares.
+func (f *file) readNative(s *scratch, frame int) (first int, err error) {
 	unitBits := int64(8)
 	isSwapped := f.isBigEndian && f.pixels.vr == "OW" && f.bits <= 8
 	if isSwapped {
@@ -105,12 +130,12 @@ func (f *file) readNative(s *scratch, frame int) error {
 	size := int((skipBits + f.frameBits() + unitBits - 1) / unitBits * unitBits / 8)
 	s.bytes = append(append(s.bytes[:0], shared...), make([]byte, size-len(shared))...)
 	if err := f.read(s.bytes[len(shared):]); err != nil {
-		return err
+		return 0, err
 	}
 	for i := len(shared); isSwapped && i < size; i += 2 {
 		s.bytes[i], s.bytes[i+1] = s.bytes[i+1], s.bytes[i]
 	}
-	return f.unpack(s.stored, s.bytes, int(skipBits)/f.bits)
+	return int(skipBits) / f.bits, nil
 }
 
 // unpack spreads samples over their planes, from the first that is the frame's.

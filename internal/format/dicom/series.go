@@ -2,6 +2,7 @@ package dicom
 
 import (
 	"cmp"
+	"context"
 	"errors"
 	"fmt"
 	"path/filepath"
@@ -10,12 +11,15 @@ import (
 
 	"github.com/ambula-rehab/ambula/internal/format/input"
 	"github.com/ambula-rehab/ambula/internal/format/raster"
+	"github.com/ambula-rehab/ambula/internal/learn"
 	"github.com/ambula-rehab/ambula/internal/volume"
 )
 
 const (
 	maxFolderFrames = 1 << 20
 	mostListed      = 12
+	// Each run of files has buffers of its own, which these keep small beside the image.
+	leastRunFiles, mostRuns = 16, 8
 )
 
 // member is a file of a series.
@@ -140,25 +144,40 @@ func (s *series) add(m member, uid string) {
 func (s *series) load(folder string, arranged *stack) (*volume.Image, error) {
 	m := volume.New(arranged.grid, arranged.repeats*s.channels)
 	m.Warnings = arranged.warnings
-	var buffers scratch
-	for i, one := range s.members {
-		err := withFile(one.path, func(in *input.File) error {
-			f, err := openFile(in)
-			if err != nil {
-				return err
+	// Runs of files are read side by side, unless two slices add into one.
+	runs := min(len(s.members)/leastRunFiles+1, mostRuns)
+	if arranged.isBlended {
+		runs = 1
+	}
+	err := learn.Each(context.Background(), runs, func(run int) error {
+		var buffers scratch
+		for i := run * len(s.members) / runs; i < (run+1)*len(s.members)/runs; i++ {
+			if err := s.loadMember(m, i, &buffers); err != nil {
+				name, _ := filepath.Rel(folder, s.members[i].path) // it was joined to the folder
+				return input.Named(name, err)
 			}
-			if f.shape() != (volume.Shape{Size: [3]int{s.width, s.height, len(one.slices)}, Channels: s.channels}) {
-				return errors.New("the file changed while it was read; wait until the copy has ended")
-			}
-			if i == len(s.members)/2 {
-				f.describe(m)
-			}
-			return f.eachFrame(&buffers, func(frame int, values [][]float32) { one.slices[frame].add(m, values) })
-		})
-		if err != nil {
-			name, _ := filepath.Rel(folder, one.path) // it was joined to the folder
-			return nil, input.Named(name, err)
 		}
+		return nil
+	})
+	if err != nil {
+		return nil, err
 	}
 	return m, nil
+}
+
+func (s *series) loadMember(m *volume.Image, i int, buffers *scratch) error {
+	one := s.members[i]
+	return withFile(one.path, func(in *input.File) error {
+		f, err := openFile(in)
+		if err != nil {
+			return err
+		}
+		if f.shape() != (volume.Shape{Size: [3]int{s.width, s.height, len(one.slices)}, Channels: s.channels}) {
+			return errors.New("the file changed while it was read; wait until the copy has ended")
+		}
+		if i == len(s.members)/2 {
+			f.describe(m)
+		}
+		return f.eachFrame(buffers, func(frame int, values [][]float32) { one.slices[frame].add(m, values) })
+	})
 }

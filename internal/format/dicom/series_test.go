@@ -7,6 +7,7 @@ import (
 	"math"
 	"os"
 	"path/filepath"
+	"runtime"
 	"slices"
 	"strconv"
 	"strings"
@@ -84,6 +85,35 @@ func TestStacks(t *testing.T) {
 				t.Errorf("warnings: %q", warnings)
 			}
 		})
+	}
+}
+
+func TestALongSeriesIsWholeOnAnyNumberOfCores(t *testing.T) {
+	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(0))
+	for _, missing := range []int{-1, 25} {
+		var heightsMM []float64
+		for z := range 50 {
+			if z != missing {
+				heightsMM = append(heightsMM, float64(z))
+			}
+		}
+		folder := folderOf(t, scan(0, nil, heightsMM...)...)
+		for _, cores := range []int{1, 5} {
+			runtime.GOMAXPROCS(cores)
+			source, err := OpenFolder(folder, 0)
+			if err != nil {
+				t.Fatal(err)
+			}
+			m, err := source.Load()
+			if err != nil {
+				t.Fatal(err)
+			}
+			for z := range 50 {
+				if got := m.At(0, 0, z); math.Abs(float64(got)-float64(10*z)) > 1e-3 {
+					t.Fatalf("without slice %d, on %d cores: slice %d holds %v", missing, cores, z, got)
+				}
+			}
+		}
 	}
 }
 

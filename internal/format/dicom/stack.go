@@ -23,8 +23,10 @@ const (
 type stack struct {
 	grid volume.Grid
 	// repeats counts the times that the whole was scanned, as for echoes or phases.
-	repeats  int
-	warnings []string
+	repeats int
+	// isBlended says that some slice of the grid is made of two.
+	isBlended bool
+	warnings  []string
 }
 
 func (s *stack) warnf(format string, args ...any) {
@@ -149,6 +151,7 @@ func (s *stack) share(places [][]*slice, along []float64, depth int) {
 		if whole := math.Round(weight); math.Abs(weight-whole)*(along[below+1]-along[below])*float64(depth-1) < evenShare {
 			weight = whole // a slice that is on the grid keeps its exact values
 		}
+		s.isBlended = s.isBlended || weight != 0 && weight != 1
 		for side, w := range []float64{1 - weight, weight} {
 			for repeat, one := range places[below+side][:s.repeats] {
 				if w > 0 {
@@ -164,6 +167,10 @@ func (s *slice) add(m *volume.Image, values [][]float32) {
 	for _, part := range s.shares {
 		for c, channel := range values {
 			into := m.Channels[part.repeat*len(values)+c][part.z*len(channel):]
+			if part.weight == 1 { // it has that slice to itself
+				copy(into, channel)
+				continue
+			}
 			for i, v := range channel {
 				into[i] += part.weight * v
 			}

@@ -13,8 +13,10 @@ import (
 
 type reading struct {
 	header
-	rec     *signal.Recording
+	rec *signal.Recording
+	// Each track is kept in words if it is plain, and otherwise in samples.
 	samples []signal.Builder
+	words   []signal.Words
 	// onsetsS has the start of each record of a file with gaps, or else of the first.
 	onsetsS []float64
 	read    int64
@@ -26,7 +28,7 @@ func Read(f *input.File) (*signal.Recording, error) {
 	if err != nil {
 		return nil, err
 	}
-	r := reading{header: h, rec: &signal.Recording{Format: h.format, Start: h.start}, samples: make([]signal.Builder, len(h.tracks))}
+	r := reading{header: h, rec: &signal.Recording{Format: h.format, Start: h.start}, samples: make([]signal.Builder, len(h.tracks)), words: make([]signal.Words, len(h.tracks))}
 	var record []byte
 	for {
 		if record, err = f.Bytes(h.recordBytes(), record); err != nil {
@@ -62,7 +64,7 @@ func (r *reading) addRecord(record []byte) error {
 		words := record[:t.perRecord*r.bytesPerWord]
 		record = record[len(words):]
 		if !t.isAnnotations() {
-			r.addWords(&r.samples[i], t, words)
+			r.addWords(i, words)
 			continue
 		}
 		var firstS float64
@@ -83,7 +85,16 @@ func (r *reading) addRecord(record []byte) error {
 	return nil
 }
 
-func (r *reading) addWords(samples *signal.Builder, t track, words []byte) {
+func (r *reading) isPlain(track int) bool {
+	return r.bytesPerWord == 2 && r.tracks[track].filter != missingNote
+}
+
+func (r *reading) addWords(track int, words []byte) {
+	if r.isPlain(track) {
+		r.words[track].Add(words)
+		return
+	}
+	samples, t := &r.samples[track], &r.tracks[track]
 	hasMissing := t.filter == missingNote
 	for at := 0; at < len(words); at += r.bytesPerWord {
 		value := float64(int16(words[at]) | int16(words[at+1])<<8)
@@ -107,6 +118,9 @@ func (r *reading) addChannels() {
 			timings[t.perRecord] = r.timing(t.perRecord)
 		}
 		c := &signal.Channel{Name: t.label, Timing: timings[t.perRecord], Samples: r.samples[i].Samples()}
+		if r.isPlain(i) {
+			c.Samples = r.words[i].Samples()
+		}
 		if r.bytesPerWord == 3 && t.label == "Status" {
 			r.addTriggers(c)
 		}
