@@ -32,6 +32,8 @@ type Options struct {
 
 type layout struct {
 	name string
+	// word is in every match of sign, in lower case. Looking for it first spares other files the slow pattern.
+	word string
 	// sign matches the start of the text.
 	sign      *regexp.Regexp
 	separator string
@@ -39,21 +41,22 @@ type layout struct {
 }
 
 var layouts = []layout{
-	{"Moticon OpenGo", regexp.MustCompile(`(?m)^"?# Sensor insoles:`), "", readMoticon},
-	{"novel loadsol", regexp.MustCompile(`(?m)^"?Time ?\[secs\]"?[\t;,]"?Force ?\[N\]`), "", readLoadsol},
-	{"novel pedar", regexp.MustCompile(`(?ms)^"?(?:left|right) insole:.*^"?time ?\[secs\]`), "", readPedar},
-	{"Tekscan F-Scan", regexp.MustCompile(`(?ms)^ROWS \d+.*^ASCII_DATA @@`), ",", readFScan},
-	{"XSENSOR", regexp.MustCompile(`(?ms)^FRAME\W.*^SENSELS`), "", readXSensor},
-	{"Xsens", regexp.MustCompile(`(?m)^"?(?:PacketCounter"?[\t;,] ?"?(?:SampleTimeFine|Acc_X|Gyr_X|StatusWord|Year|UTC_)|Counter\t(?:Acc_X|Temperature))`), "", readXsens},
-	{"Shimmer", regexp.MustCompile(`(?mi)^"?\w*timestamp\w*_CAL\b`), "", readShimmer},
-	{"Gait Up Physilog", regexp.MustCompile(`^"?Gait Up - Physilog`), "", readPhysilog},
-	{"Delsys EMGworks", regexp.MustCompile(`(?m)^"?X ?\[s\]"?[\t;,]`), "", readEMGworks},
-	{"Delsys Trigno Discover", regexp.MustCompile(`^"?Application:\W+Trigno Discover`), "", readDiscover},
+	{"Moticon OpenGo", "sensor insoles", regexp.MustCompile(`(?m)^"?# Sensor insoles:`), "", readMoticon},
+	{"novel loadsol", "[secs]", regexp.MustCompile(`(?m)^"?Time ?\[secs\]"?[\t;,]"?Force ?\[N\]`), "", readLoadsol},
+	{"novel pedar", "[secs]", regexp.MustCompile(`(?ms)^"?(?:left|right) insole:.*^"?time ?\[secs\]`), "", readPedar},
+	{"Tekscan F-Scan", "ascii_data", regexp.MustCompile(`(?ms)^ROWS \d+.*^ASCII_DATA @@`), ",", readFScan},
+	{"XSENSOR", "sensels", regexp.MustCompile(`(?ms)^FRAME\W.*^SENSELS`), "", readXSensor},
+	{"Xsens", "counter", regexp.MustCompile(`(?m)^"?(?:PacketCounter"?[\t;,] ?"?(?:SampleTimeFine|Acc_X|Gyr_X|StatusWord|Year|UTC_)|Counter\t(?:Acc_X|Temperature))`), "", readXsens},
+	{"Shimmer", "_cal", regexp.MustCompile(`(?mi)^"?\w*timestamp\w*_CAL\b`), "", readShimmer},
+	{"Gait Up Physilog", "physilog", regexp.MustCompile(`^"?Gait Up - Physilog`), "", readPhysilog},
+	{"Delsys EMGworks", "[s]", regexp.MustCompile(`(?m)^"?X ?\[s\]"?[\t;,]`), "", readEMGworks},
+	{"Delsys Trigno Discover", "trigno", regexp.MustCompile(`^"?Application:\W+Trigno Discover`), "", readDiscover},
 }
 
 func layoutOf(head []byte) *layout {
 	start, _ := io.ReadAll(text.NewReader(bytes.NewReader(head))) // what is not text matches none
-	at := slices.IndexFunc(layouts, func(l layout) bool { return l.sign.Match(start) })
+	lower := bytes.ToLower(start)
+	at := slices.IndexFunc(layouts, func(l layout) bool { return bytes.Contains(lower, []byte(l.word)) && l.sign.Match(start) })
 	if at < 0 {
 		return nil
 	}
