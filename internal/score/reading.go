@@ -3,6 +3,7 @@ package score
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/ambula-rehab/ambula/internal/analysis"
@@ -14,13 +15,15 @@ import (
 
 // Reading is what a user may say about a signal file. An analysis holds one, and adds its Params to its own.
 type Reading struct {
-	columns        []string
+	roles, columns []string
 	rateHz         float64
 	decimal, sheet string
 }
 
-// Params are --column, --rate, --decimal and --sheet.
-func (r *Reading) Params() []analysis.Param {
+// Params are --column, --rate, --decimal and --sheet. The roles are those that the
+// analysis has for --column, beside time. Any other is refused, unless none is listed.
+func (r *Reading) Params(roles ...string) []analysis.Param {
+	r.roles = roles
 	return []analysis.Param{
 		analysis.List("column", &r.columns, "name a column, as ROLE=NAME[:UNIT], such as time=t:ms"),
 		analysis.Number("rate", &r.rateHz, 0.001, signal.MaxRateHz, "Hz", "the sampling rate of a table that has no times"),
@@ -37,6 +40,9 @@ func (r *Reading) Options() (signalfile.Options, error) {
 		role = strings.ToLower(strings.TrimSpace(role))
 		if _, isRepeated := o.Columns[role]; !isPair || role == "" || isRepeated {
 			return o, fmt.Errorf("--column %s: write it as ROLE=NAME, once for each role", text)
+		}
+		if known := append([]string{"time"}, r.roles...); r.roles != nil && !slices.Contains(known, signal.KeyOf(role)) {
+			return o, fmt.Errorf("--column has no role %q here; use one of %s", signal.Shorten(role), strings.Join(known, ", "))
 		}
 		o.Columns[role] = name
 	}

@@ -64,14 +64,18 @@ type finder struct {
 	chosen map[string]table.Column // by role
 }
 
-func parseRole(given string) (string, error) {
-	roles := []string{timeRole}
+// Roles lists what a user may name in a walk, beside its time.
+func Roles() (roles []string) {
 	for side := range gait.SideCount {
 		for s := range sensorCount {
 			roles = append(roles, newFoot(side).role(s))
 		}
 	}
-	if role := signal.KeyOf(given); slices.Contains(roles, role) {
+	return roles
+}
+
+func parseRole(given string) (string, error) {
+	if role := signal.KeyOf(given); role == timeRole || slices.Contains(Roles(), role) {
 		return role, nil
 	}
 	return "", fmt.Errorf("--column has no role %q; use time, heel, metatarsal, toe or gyro, with left_ or right_ before a sensor for two feet", given)

@@ -56,7 +56,7 @@ func (o *options) Params() []analysis.Param {
 		analysis.Choice("side", &o.side, "the leg to score; without it, the one with more strides", "left", "right"),
 		analysis.List("channel", &o.channels, "a signal to take the components from; without it, the leg's pressures, rotation, accelerations and angles"),
 		analysis.Choice("method", &o.method, "whether signals are smoothed and axes shared, and how strides are found", matched, paper),
-	}, o.reading.Params()...)
+	}, o.reading.Params(slices.Concat([]string{"contact"}, jointNames, walk.Roles())...)...)
 }
 
 func (o *options) Run(ctx context.Context, job *analysis.Job, result *analysis.Result) error {

@@ -39,8 +39,8 @@ type Reading struct {
 }
 
 // Params are --unit and those of any signal file.
-func (r *Reading) Params() []analysis.Param {
-	return append([]analysis.Param{analysis.Choice("unit", &r.unit, "the unit of channels that state none; otherwise uV is assumed, with a warning", "uV", "mV", "V", "nV")}, r.Reading.Params()...)
+func (r *Reading) Params(moreRoles ...string) []analysis.Param {
+	return append([]analysis.Param{analysis.Choice("unit", &r.unit, "the unit of channels that state none; otherwise uV is assumed, with a warning", "uV", "mV", "V", "nV")}, r.Reading.Params(append([]string{"eeg", "marker"}, moreRoles...)...)...)
 }
 
 // Channels returns the channels that a user names, or else all that may be EEG

@@ -70,7 +70,7 @@ func (o *options) Params() []analysis.Param {
 		analysis.Number("microvolts", &o.microvoltsPerUnit, 1e-9, 1e9, "µV", "the size of one unit, for a file that states none"),
 		analysis.Choice("method", &o.method, "how maps are scaled, and filled in between electrodes", robust, paper),
 		analysis.Switch("shared-scale", &o.isScaleShared, "scale both sides by the higher peak, so that weakness lowers entropy too"),
-	}, o.reading.Params()...)
+	}, o.reading.Params("emg")...)
 }
 
 func (o *options) Run(ctx context.Context, job *analysis.Job, result *analysis.Result) error {

@@ -76,7 +76,7 @@ func (r *runner) Params() []analysis.Param {
 		analysis.Number("blank", &r.blankMS, 0, 50, "ms", "how long the pulse's own artefact lasts; it is bridged before filtering"),
 		analysis.Number("reject", &r.rejectUV, 0, 1e6, "µV", "the most that an epoch may span from peak to peak; 0 keeps all"),
 		analysis.Choice("layout", &r.layout, "a recording with markers, a column for each trial, or a column for each averaged channel", auto, continuous, trials, average),
-	}, r.reading.Params()...)
+	}, r.reading.Params("eye")...)
 }
 
 func (r *runner) Run(ctx context.Context, job *analysis.Job, result *analysis.Result) error {

@@ -32,6 +32,9 @@ var (
 	shortSensor = regexp.MustCompile(`^([lr])(\d+)$`)
 )
 
+// Roles are what ReadFile takes for --column.
+var Roles = []string{Left.String(), Right.String()}
+
 // Walk is a file's record.
 type Walk struct {
 	Record

@@ -72,7 +72,7 @@ func (w weights) isWhole() bool {
 
 type scoring struct{ reading score.Reading }
 
-func (s *scoring) Params() []analysis.Param { return s.reading.Params() }
+func (s *scoring) Params() []analysis.Param { return s.reading.Params(footforce.Roles...) }
 
 func (s *scoring) Run(_ context.Context, job *analysis.Job, result *analysis.Result) error {
 	model, err := job.Model(job.File("model"))

@@ -50,7 +50,7 @@ func (t *training) Params() []analysis.Param {
 		analysis.Choice("classifier", &t.classifier, "a neural network, as in the paper, or a support vector machine", "network", "svm"),
 		analysis.Integer("folds", &t.folds, 2, maxFolds, "", "how many parts the people are split into for the test"),
 		analysis.Text("hold-out", &t.holdOut, "test on each value of this column in turn instead, such as a clinic or a study"),
-	}, t.reading.Params()...)
+	}, t.reading.Params(footforce.Roles...)...)
 }
 
 func (t *training) Run(ctx context.Context, job *analysis.Job, result *analysis.Result) error {

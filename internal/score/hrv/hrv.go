@@ -65,7 +65,7 @@ func (r *runner) Params() []analysis.Param {
 		analysis.Number("segment", &r.segmentS, 60, 3600, "s", "the length of a segment of the spectrum; VLF takes 300 s or more"),
 		analysis.Number("from", &r.fromS, -signal.MaxTimeS, signal.MaxTimeS, "s", "the start of the part to analyse"),
 		analysis.Number("to", &r.toS, -signal.MaxTimeS, signal.MaxTimeS, "s", "its end"),
-	}, r.reading.Params()...)
+	}, r.reading.Params("ecg", "rr", "beat")...)
 }
 
 func (r *runner) Run(ctx context.Context, job *analysis.Job, result *analysis.Result) error {

@@ -110,6 +110,11 @@ func TestListsAsPeopleSaveThem(t *testing.T) {
 	}
 }
 
+func TestAnUnknownRoleIsRefused(t *testing.T) {
+	path := write(t, "time_s,a\n0,1\n1,2\n")
+	analysistest.Refusal(t, Analysis, []string{path, "--column=ekg=a"}, `no role "ekg"`, "time, ecg, rr, beat")
+}
+
 func TestRefusals(t *testing.T) {
 	for text, words := range map[string]string{
 		"rr\n800\n810\n":                                   "20 are needed",

@@ -63,7 +63,7 @@ func (o *options) Params() []analysis.Param {
 		analysis.Choice("side", &o.side, "the leg, in a file that has both; without it, the one that swings", "left", "right"),
 		analysis.Choice("flexion", &o.flexion, "which way the signal goes as the knee bends; without it, the swing tells", "positive", "negative"),
 		analysis.Choice("method", &o.method, "how the signal is smoothed and the resting angle found", robust, paper),
-	}, o.reading.Params()...)
+	}, o.reading.Params("knee", "angle", "shank", "gyro", "thigh", "emg")...)
 }
 
 // visit is the trials of one file.

@@ -77,7 +77,7 @@ func (r *runner) Params() []analysis.Param {
 		analysis.Number("from", &r.fromS, -signal.MaxTimeS, signal.MaxTimeS, "s", "the start of the part to analyse, on the file's clock"),
 		analysis.Number("to", &r.toS, -signal.MaxTimeS, signal.MaxTimeS, "s", "its end"),
 		analysis.Switch("emg", &r.isEMG, "follow the median frequency for fatigue, as is done for any channel named EMG"),
-	}, r.reading.Params()...)
+	}, r.reading.Params("signal", "emg", "eeg")...)
 }
 
 type band struct {

@@ -59,7 +59,7 @@ func (o *options) Params() []analysis.Param {
 		analysis.Integer("restarts", &o.restarts, 1, 200, "", "random starts for each number of synergies"),
 		analysis.Number("high-pass", &o.highPassHz, 1, 400, "Hz", "the cutoff before raw EMG is rectified"),
 		analysis.Number("low-pass", &o.lowPassHz, 0.5, 50, "Hz", "the cutoff that smooths it into an envelope"),
-	}, o.reading.Params()...)
+	}, o.reading.Params("emg")...)
 }
 
 func (o *options) Run(ctx context.Context, job *analysis.Job, result *analysis.Result) error {

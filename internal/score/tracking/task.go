@@ -243,3 +243,11 @@ func newTrial(run [roleCount]signal.Series, from, count, stride int) *trial {
 	floats.AddConst(-origin, tr.output)
 	return tr
 }
+
+// roleNames lists the roles for --column.
+func roleNames() (names []string) {
+	for _, usual := range roles {
+		names = append(names, usual[0])
+	}
+	return names
+}

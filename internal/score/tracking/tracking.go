@@ -48,7 +48,7 @@ func (o *options) Params() []analysis.Param {
 		analysis.Number("skip", &o.skipS, 0, 600, "s", "the start of each trial that is not scored, while the person and the model settle"),
 		analysis.Text("only", &o.only, "score only the rows where a column has a number, as NAME=NUMBER"),
 		analysis.Choice("method", &o.method, "three swarms that are each refined, or the paper's ten", refined, paper),
-	}, o.reading.Params()...)
+	}, o.reading.Params(roleNames()...)...)
 }
 
 func (o *options) Run(ctx context.Context, job *analysis.Job, result *analysis.Result) error {

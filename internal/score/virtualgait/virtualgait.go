@@ -49,7 +49,7 @@ func (o *options) Params() []analysis.Param {
 	return append([]analysis.Param{
 		analysis.Integer("records", &o.records, 1, maxRecords, "", "how many to make; n controls allow n·(n−1)"),
 		analysis.Choice("method", &o.method, "how the walks are combined", footforce.Aligned, footforce.Paper),
-	}, o.reading.Params()...)
+	}, o.reading.Params(footforce.Roles...)...)
 }
 
 // virtual is a derived walk. Its record is empty if it has too few steady strides.
