@@ -9,7 +9,7 @@ import (
 	"github.com/ambula-rehab/ambula/internal/stats"
 )
 
-const shownRecordings = 6
+const shownRecordings, dottedWindows = 6, 150
 
 var indices = []struct {
 	of        index
@@ -60,7 +60,10 @@ func (s *study) drawCourse(result *analysis.Result) {
 			for _, w := range r.course {
 				line.X, line.Y = append(line.X, (w.fromS+w.toS)/2), append(line.Y, x.of(w))
 			}
-			panel.Layers = append(panel.Layers, plot.Line{Series: line})
+			// A line alone hides a window that lies between two rejected ones.
+			if panel.Layers = append(panel.Layers, plot.Line{Series: line}); len(line.X) <= dottedWindows {
+				panel.Layers = append(panel.Layers, plot.Points{Colour: line.Colour, X: line.X, Y: line.Y})
+			}
 		}
 		figure.Panels = append(figure.Panels, panel)
 	}

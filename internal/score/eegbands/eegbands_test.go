@@ -34,6 +34,11 @@ func TestRealEEGMatchesMNEAndSciPy(t *testing.T) {
 	}
 }
 
+func TestHumRejectsNoSegment(t *testing.T) {
+	o := analysistest.Run(t, Analysis, realdata.Path(t, "signals/evoked/p300_visual_muse_run1.csv.gz"), "--channel=TP9")
+	analysistest.Near(t, o, "rejected_percent", 0, 15) // with the hum, nine in ten pass the limit
+}
+
 func TestRefusals(t *testing.T) {
 	request, err := Analysis.WriteExample(t.Context(), t.TempDir())
 	if err != nil {

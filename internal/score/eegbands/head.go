@@ -8,6 +8,7 @@ import (
 
 	"github.com/ambula-rehab/ambula/internal/dsp"
 	"github.com/ambula-rehab/ambula/internal/score/eeg"
+	"github.com/ambula-rehab/ambula/internal/score/spectrum"
 	"github.com/ambula-rehab/ambula/internal/signal"
 	"github.com/ambula-rehab/ambula/internal/stats"
 )
@@ -39,7 +40,7 @@ func newChannel(name string, s signal.Series, starts []int, length int, rejectUV
 		c.history[band] = slices.Repeat([]float64{math.NaN()}, len(starts))
 	}
 	for i, start := range starts {
-		if !eeg.IsClean(s.Values[start:start+length], rejectUV) {
+		if !spectrum.IsCleanBesideHum(s, start, length, rejectUV) {
 			continue
 		}
 		one := periodogram.Of(s.Values[start:])

@@ -25,7 +25,7 @@ var (
 
 // Analysis is `ambula score eeg-class`.
 var Analysis = &analysis.Descriptor{
-	Family: analysis.Score, Name: "eeg-class", Title: "Class of EEG", Version: 1, Citations: citations,
+	Family: analysis.Score, Name: "eeg-class", Title: "Class of EEG", Version: 2, Citations: citations,
 	Summary: "Which of a trained model's two conditions EEG is more like",
 	Inputs: []analysis.Input{
 		{Name: "eeg", Kind: analysis.SignalInput, Help: "continuous EEG, with the training's electrodes"},
@@ -60,7 +60,7 @@ func (s *scoring) Run(ctx context.Context, job *analysis.Job, result *analysis.R
 		return err
 	}
 	var w weights
-	if model.Version != trainingVersion || json.Unmarshal(model.Weights, &w) != nil || !w.isWhole() {
+	if model.Version < 1 || model.Version > trainingVersion || json.Unmarshal(model.Weights, &w) != nil || !w.isWhole() {
 		return fmt.Errorf("%s: the model is damaged, or from another version; make it again with `ambula train eeg-class`", job.File("model").Path)
 	}
 	path := job.File("eeg").Path

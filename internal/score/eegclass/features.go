@@ -10,6 +10,7 @@ import (
 
 	"github.com/ambula-rehab/ambula/internal/dsp"
 	"github.com/ambula-rehab/ambula/internal/score/eeg"
+	"github.com/ambula-rehab/ambula/internal/score/spectrum"
 	"github.com/ambula-rehab/ambula/internal/signal"
 )
 
@@ -96,7 +97,7 @@ func (r *recipe) powers(ctx context.Context, m montage, from, to int) (rows [][]
 	length, all := int(math.Round(windowS*grid.RateHz)), slices.Concat(m...)
 	periodogram := dsp.NewPeriodogram(length, dsp.Hann, grid.RateHz)
 	for ; from+length <= to && ctx.Err() == nil; from += length {
-		if slices.ContainsFunc(all, func(s signal.Series) bool { return !eeg.IsClean(s.Values[from:from+length], rejectUV) }) {
+		if slices.ContainsFunc(all, func(s signal.Series) bool { return !spectrum.IsCleanBesideHum(s, from, length, rejectUV) }) {
 			continue
 		}
 		row := make([]float64, len(m)*len(r.Bands))

@@ -19,7 +19,7 @@ import (
 	"github.com/ambula-rehab/ambula/internal/stats"
 )
 
-const trainingVersion, maxFeatures, maxFolds, significance = 1, 28, 20, 0.05
+const trainingVersion, maxFeatures, maxFolds, significance = 2, 28, 20, 0.05
 
 var (
 	balancedMetric = analysis.Metric{Name: "balanced_accuracy_percent", Label: "Balanced accuracy", Unit: "%", Help: "the mean over both classes of the share of held-out windows that were classed rightly", IsHeadline: true}
@@ -62,7 +62,7 @@ func (t *training) Run(ctx context.Context, job *analysis.Job, result *analysis.
 		return err
 	}
 	job.Progress(0.7, "testing")
-	confusion, right, split, err := t.test(ctx, blocks, job.Seed())
+	votes, split, err := t.test(ctx, blocks, job.Seed())
 	if err == nil {
 		err = t.fit(ctx, &w, blocks, job.Seed())
 	}
@@ -70,8 +70,14 @@ func (t *training) Run(ctx context.Context, job *analysis.Job, result *analysis.
 		return fmt.Errorf("%s: %w", job.File("index").Path, err)
 	}
 	var counts [2]float64
-	for _, b := range blocks {
+	confusion, right := learn.Confusion{{0, 0}, {0, 0}}, 0.0
+	for i, b := range blocks {
 		counts[b.class]++
+		confusion[b.class][0] += votes[i][0]
+		confusion[b.class][1] += votes[i][1]
+		if votes[i][b.class] > votes[i][1-b.class] {
+			right++
+		}
 	}
 	n := float64(len(blocks))
 	p := distuv.Binomial{N: n, P: max(counts[0], counts[1]) / n}.Survival(right - 1)
@@ -85,13 +91,15 @@ func (t *training) Run(ctx context.Context, job *analysis.Job, result *analysis.
 		result.Warnf("%.0f of %.0f blocks were classed rightly, which chance could give; record more blocks before you rely on the model", right, n)
 	}
 	result.Figure("confusion", plot.Figure{Title: "Held-out windows", Panels: []plot.Panel{plot.Confusion(w.Classes, confusion)}}, "The diagonal counts the windows that were classed rightly.")
+	reportBlocks(result, w.Classes, blocks, votes)
+	drawFeatures(result, w, blocks)
 	content, err := json.Marshal(w)
 	result.Model(content, split)
 	return err
 }
 
-// test classes each block by a model that has not seen it, and counts those that come out right.
-func (t *training) test(ctx context.Context, blocks []block, seed uint64) (confusion learn.Confusion, right float64, split string, err error) {
+// test classes each block by a model that has not seen it, and counts its windows by the class that they get.
+func (t *training) test(ctx context.Context, blocks []block, seed uint64) (votes [][2]int, split string, err error) {
 	byPerson := t.holdOut == "person" || t.holdOut == "auto" && slices.ContainsFunc(blocks, func(b block) bool { return b.person != blocks[0].person })
 	groups, labels, unit := make([]int, len(blocks)), make([]int, len(blocks)), "blocks"
 	for i, b := range blocks {
@@ -101,9 +109,9 @@ func (t *training) test(ctx context.Context, blocks []block, seed uint64) (confu
 	}
 	folds, err := learn.Folds(groups, labels, min(maxFolds, len(slices.Compact(slices.Sorted(slices.Values(groups))))), seed)
 	if err != nil {
-		return nil, 0, "", fmt.Errorf("%w; list both classes for at least two people, or in two blocks each", err)
+		return nil, "", fmt.Errorf("%w; list both classes for at least two people, or in two blocks each", err)
 	}
-	votes := make([][2]int, len(blocks))
+	votes = make([][2]int, len(blocks))
 	err = learn.Each(ctx, len(folds), func(f int) error {
 		var w weights
 		err := t.fit(ctx, &w, learn.Pick(blocks, folds[f].Train), seed)
@@ -116,15 +124,7 @@ func (t *training) test(ctx context.Context, blocks []block, seed uint64) (confu
 		}
 		return err
 	})
-	confusion = learn.Confusion{{0, 0}, {0, 0}}
-	for i, b := range blocks {
-		confusion[b.class][0] += votes[i][0]
-		confusion[b.class][1] += votes[i][1]
-		if votes[i][b.class] > votes[i][1-b.class] {
-			right++
-		}
-	}
-	return confusion, right, fmt.Sprintf("whole %s held out, in %d folds", unit, len(folds)), err
+	return votes, fmt.Sprintf("whole %s held out, in %d folds", unit, len(folds)), err
 }
 
 // fit chooses features and trains on some blocks.

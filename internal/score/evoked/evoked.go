@@ -6,6 +6,7 @@ import (
 	"context"
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/ambula-rehab/ambula/internal/analysis"
 	"github.com/ambula-rehab/ambula/internal/score/eeg"
@@ -24,7 +25,7 @@ var (
 
 // Analysis is `ambula score evoked`.
 var Analysis = &analysis.Descriptor{
-	Family: analysis.Score, Name: "evoked", Title: "Evoked potentials", Version: 1,
+	Family: analysis.Score, Name: "evoked", Title: "Evoked potentials", Version: 2,
 	Summary:   "Averages of EEG around stimuli, their peaks, and attended against ignored",
 	Citations: []string{"Novičić, Miler-Jerković, Đorđević, Konstantinović and Savić, “Proof of concept platform of an electrotactile Brain Computer Interface”"},
 	Inputs: []analysis.Input{
@@ -88,13 +89,20 @@ func (r *runner) Run(ctx context.Context, job *analysis.Job, result *analysis.Re
 		return fmt.Errorf("%s: one table of events cannot serve %d recordings; score each alone, or merge their events in with `ambula export`", job.File("events").Path, len(files))
 	}
 	var s *study
+	var warnings []string
+	warned := map[string][]string{}
 	for i, f := range files {
 		job.Progress(float64(i)/float64(len(files)), "averaging "+f.Name())
 		rec, err := r.reading.Signal(f.Path, result)
 		if err != nil {
 			return err
 		}
-		run, err := r.load(rec, events, s, eeg.Warner(result, f.Path))
+		run, err := r.load(rec, events, s, func(text string) {
+			if len(warned[text]) == 0 {
+				warnings = append(warnings, text)
+			}
+			warned[text] = append(warned[text], f.Path)
+		})
 		if err == nil && s == nil {
 			s, err = r.plan(run)
 		}
@@ -103,6 +111,15 @@ func (r *runner) Run(ctx context.Context, job *analysis.Job, result *analysis.Re
 		}
 		if err != nil {
 			return fmt.Errorf("%s: %w", f.Path, err)
+		}
+	}
+	for _, text := range warnings {
+		paths := slices.Compact(warned[text])
+		if len(files) > 1 && len(paths) == len(files) {
+			paths = []string{"in every file"}
+		}
+		for _, path := range paths {
+			eeg.Warner(result, path)(text)
 		}
 	}
 	if err := s.settle(result); err != nil {

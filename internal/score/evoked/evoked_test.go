@@ -8,7 +8,10 @@ import (
 	"strings"
 	"testing"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/ambula-rehab/ambula/internal/analysis/analysistest"
+	"github.com/ambula-rehab/ambula/internal/dsp"
 	"github.com/ambula-rehab/ambula/internal/learn"
 	"github.com/ambula-rehab/ambula/internal/realdata"
 	"github.com/ambula-rehab/ambula/internal/score/eeg"
@@ -84,6 +87,19 @@ func TestNoiseIsSeldomClear(t *testing.T) {
 	}
 	if t.Logf("%d of %d", alarms, studies); alarms > falseAlarm*studies {
 		t.Error("too many studies of noise have a clear peak")
+	}
+}
+
+func TestBridgingAPulseMakesNoWaveOfHum(t *testing.T) {
+	const rateHz = 256
+	x := make([]float64, 4*rateHz)
+	eeg.AddRhythm(x, rateHz, 60, 100)
+	lowPass, _ := dsp.LowPass(2, 25, rateHz)
+	want := lowPass.ZeroPhase(x)
+	x[500] += 5000
+	(&study{rateHz: rateHz, blankMS: 5}).blank(x, []int{500})
+	if off := floats.Distance(lowPass.ZeroPhase(x), want, math.Inf(1)); off > 2 {
+		t.Errorf("the bridge leaves %g µV", off)
 	}
 }
 

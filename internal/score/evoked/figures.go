@@ -45,14 +45,22 @@ func (s *study) marks(all [][]peak, channel int, isDifference bool) plot.Marks {
 	return marks
 }
 
-func (s *study) byMarker(channel int) (layers []plot.Layer) {
-	for i, c := range s.conditions {
-		layers = append(layers, s.trace(c.label, plot.NthColour(i), averageOf(s.conditions[i:i+1], channel))...)
+// searched shades the windows in which peaks were sought.
+func (s *study) searched() (layers []plot.Layer) {
+	for i, w := range s.windows {
+		layers = append(layers, plot.Bands{Name: w.name + " sought", Colour: plot.NthColour(i + 3), Spans: []plot.Range{{Min: s.ms(w.from), Max: s.ms(w.to)}}})
 	}
 	return layers
 }
 
-func (s *study) draw(result *analysis.Result, contrasts []contrast, all [][]peak, shown int) {
+func (s *study) byMarker(channel int) (layers []plot.Layer) {
+	for i, c := range s.conditions {
+		layers = append(layers, s.trace("marker "+c.label, plot.NthColour(i), averageOf(s.conditions[i:i+1], channel))...)
+	}
+	return layers
+}
+
+func (s *study) draw(result *analysis.Result, contrasts []contrast, all [][]peak, shown int, isClear bool) {
 	name := s.channels[shown]
 	if len(contrasts) > 0 {
 		figure := plot.Figure{Title: "Attended against ignored, on " + name, X: timeAxis}
@@ -77,7 +85,11 @@ func (s *study) draw(result *analysis.Result, contrasts []contrast, all [][]peak
 	if s.blankMS > 0 {
 		caption += fmt.Sprintf(" The first %g ms are bridged, to hide the pulse.", s.blankMS)
 	}
-	result.Figure("average", plot.Figure{Title: "The average on " + name, X: timeAxis, Panels: []plot.Panel{panel("Voltage", 260, append(layers, s.marks(all, shown, false))...)}}, caption)
+	title := "The average on " + name
+	if !isClear {
+		title, layers = title+": no clear response", append(s.searched(), layers...)
+	}
+	result.Figure("average", plot.Figure{Title: title, X: timeAxis, Panels: []plot.Panel{panel("Voltage", 260, append(layers, s.marks(all, shown, false))...)}}, caption)
 	if len(s.channels) > gridChannels {
 		s.drawButterfly(result, shown)
 	} else if len(s.channels) > 1 || len(s.conditions) > 1 {

@@ -46,7 +46,7 @@ func (s *study) report(result *analysis.Result, contrasts []contrast) {
 	} else {
 		s.count(result, shown)
 	}
-	s.draw(result, contrasts, all, shown)
+	s.draw(result, contrasts, all, shown, len(found) > 0)
 	s.tabulate(result, all)
 	s.export(result, contrasts)
 }
@@ -69,8 +69,8 @@ func (s *study) describe(result *analysis.Result, tops []peak, isClear bool, con
 		result.Find("peak_"+analysis.Key(p.name), p.name, text)
 	}
 	if len(contrasts) > 0 {
-		result.Find("attended", "Attended", strings.Join(labels(contrasts[0].attended), ", "))
-		result.Find("ignored", "Ignored", strings.Join(labels(contrasts[0].ignored), ", "))
+		result.Find("attended", "Attended marker", strings.Join(labels(contrasts[0].attended), ", "))
+		result.Find("ignored", "Ignored marker", strings.Join(labels(contrasts[0].ignored), ", "))
 	}
 	edge := func(hz float64) string {
 		if hz == 0 {

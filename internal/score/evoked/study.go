@@ -115,6 +115,7 @@ func (s *study) add(ctx context.Context, r *run) error {
 }
 
 // blank draws a line across each pulse's artefact, which a filter would smear over the response.
+// Hum goes on across it: a hole in strong hum would pass a low-pass filter as a wave.
 func (s *study) blank(x []float64, onsets []int) {
 	if s.blankMS == 0 {
 		return
@@ -122,7 +123,8 @@ func (s *study) blank(x []float64, onsets []int) {
 	lead, lag := int(leadMS*s.rateHz/1000)+1, int(s.blankMS*s.rateHz/1000)+1
 	for _, onset := range onsets {
 		if from, to := onset-lead, onset+lag; from >= 0 && to < len(x) {
-			floats.Span(x[from:to+1], x[from], x[to])
+			hum := dsp.HumAfter(x[:from], s.rateHz, to+1-from)
+			floats.Add(floats.Span(x[from:to+1], x[from]-hum[0], x[to]-hum[to-from]), hum)
 		}
 	}
 }

@@ -48,6 +48,15 @@ func TestIntervalsMatchNumPyAndSciPy(t *testing.T) {
 	}
 }
 
+func TestSinusArrhythmiaIsKept(t *testing.T) {
+	// The wanted values are NumPy's, without any correction.
+	for name, want := range map[string]float64{"nsrdb_short": 101.3, "nsrdb_long": 60.52} {
+		o := analysistest.Run(t, Analysis, realdata.Path(t, "signals/hrv/"+name+".csv"))
+		t.Log(name, o.Summary.Metrics["rmssd_ms"], o.Summary.Metrics["corrected_percent"])
+		analysistest.Near(t, o, "rmssd_ms", want, 0.1*want)
+	}
+}
+
 func TestRecord100(t *testing.T) {
 	if testing.Short() {
 		t.Skip("slow under the race detector")

@@ -30,6 +30,8 @@ type fatigue struct {
 	timesS, mediansHz, rms []float64
 	initialHz              float64
 	slope                  stats.Estimate
+	// restTimesS and restRMS are those of the other windows.
+	restTimesS, restRMS []float64
 }
 
 func (f *fatigue) spanS() float64 { return f.timesS[len(f.timesS)-1] - f.timesS[0] }
@@ -63,6 +65,8 @@ func followMedian(s signal.Series, whole dsp.Spectrum) (*fatigue, error) {
 	for i, rms := range all.rms {
 		if rms >= least {
 			active.add(all.timesS[i], all.mediansHz[i], rms)
+		} else {
+			active.restTimesS, active.restRMS = append(active.restTimesS, all.timesS[i]), append(active.restRMS, rms)
 		}
 	}
 	if len(active.rms) < minActiveWindows {

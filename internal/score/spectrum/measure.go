@@ -23,7 +23,8 @@ type measured struct {
 	spectrum dsp.Spectrum
 	history  *spectrogram
 	fatigue  *fatigue
-	warnings []string
+	// noTrend says why a channel of EMG has no fatigue.
+	noTrend error
 }
 
 func (r *runner) measure(c *signal.Channel, isFirst bool) (*measured, error) {
@@ -39,8 +40,13 @@ func (r *runner) measure(c *signal.Channel, isFirst bool) (*measured, error) {
 		longest = max(longest, to-from)
 	}
 	length := math.Round(r.segmentS * s.RateHz)
+	isEMG := r.isEMG || strings.Contains(c.Key(), "emg")
 	if r.segmentS == 0 {
-		length = min(max(math.Round(usualSegmentS*s.RateHz), usualSegment), float64(longest), maxSegment)
+		seconds := float64(usualSegmentS)
+		if isEMG {
+			seconds = fatigueWindowS
+		}
+		length = min(max(math.Round(seconds*s.RateHz), usualSegment), float64(longest), maxSegment)
 	}
 	if length < minSegment || length > maxSegment {
 		return nil, fmt.Errorf("channel %s gives segments of %.0f samples, and a spectrum takes %d to %d; change --segment, --from, --to or --resample", c, length, minSegment, maxSegment)
@@ -51,12 +57,10 @@ func (r *runner) measure(c *signal.Channel, isFirst bool) (*measured, error) {
 		return nil, fmt.Errorf("channel %s: %w, with --segment", c, err)
 	}
 	if isFirst {
-		m.history = newSpectrogram(s, segment, welch.Window)
+		m.history = newSpectrogram(s, segment, welch.Window, r.upToHz)
 	}
-	if r.isEMG || strings.Contains(c.Key(), "emg") {
-		if m.fatigue, err = followMedian(s, m.spectrum); err != nil {
-			m.warnings = append(m.warnings, fmt.Sprintf("channel %s has no trend of its median frequency: %v", c, err))
-		}
+	if isEMG {
+		m.fatigue, m.noTrend = followMedian(s, m.spectrum)
 	}
 	return m, nil
 }

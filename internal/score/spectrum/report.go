@@ -13,10 +13,11 @@ import (
 	"github.com/ambula-rehab/ambula/internal/analysis"
 	"github.com/ambula-rehab/ambula/internal/format/table"
 	"github.com/ambula-rehab/ambula/internal/plot"
+	"github.com/ambula-rehab/ambula/internal/signal"
 	"github.com/ambula-rehab/ambula/internal/stats"
 )
 
-const shownChannels, fewSegments = 4, 8
+const shownChannels, fewSegments, shownDecibels = 4, 8, 50
 
 func (m *measured) unit() string { return cmp.Or(string(m.channel.Unit), "unit") }
 
@@ -46,7 +47,7 @@ func (m *measured) values(bands []band) []analysis.Value {
 	return values
 }
 
-func report(result *analysis.Result, all []*measured, bands []band) {
+func report(result *analysis.Result, all []*measured, bands []band, upToHz float64) {
 	first := all[0]
 	result.Find("channel", "Channel", first.channel.Name)
 	for _, v := range first.values(bands) {
@@ -68,11 +69,13 @@ func report(result *analysis.Result, all []*measured, bands []band) {
 		result.Add(slopeMetric, f.slope.Value)
 		result.Add(fatigueMetric, f.changePercent())
 	}
-	drawDensities(result, all, bands)
+	warnOfMissingTrends(result, all)
+	drawDensities(result, all, bands, upToHz)
 	reportFatigue(result, slices.DeleteFunc(slices.Clone(all), func(m *measured) bool { return m.fatigue == nil }))
 	if h := first.history; h != nil {
 		levels := stats.Present(slices.Concat(h.decibels...))
-		scale := plot.ColourScale{Label: "Density", Unit: "dB of " + first.squaredUnit() + "/Hz", Range: plot.Range{Min: stats.Quantile(levels, 0.02), Max: stats.Quantile(levels, 0.999)}}
+		top := stats.Quantile(levels, 0.999)
+		scale := plot.ColourScale{Label: "Density", Unit: "dB of " + first.squaredUnit() + "/Hz", Range: plot.Range{Min: max(stats.Quantile(levels, 0.02), top-shownDecibels), Max: top}}
 		result.Figure("spectrogram", plot.Figure{Title: first.channel.Name + " over time", X: timeAxis, Panels: []plot.Panel{{
 			Y: frequencyAxis, Height: 240, Layers: []plot.Layer{plot.Heat{Rows: h.decibels, X: h.timeS, Y: h.frequencyHz, Scale: scale}},
 		}}}, "One spectrum describes the recording only if this looks alike from left to right. A level line is a steady rhythm, or hum.")
@@ -86,15 +89,33 @@ var (
 	channelColumn = analysis.Column{Name: "channel", Label: "Channel"}
 )
 
-func drawDensities(result *analysis.Result, all []*measured, bands []band) {
+// warnOfMissingTrends gives each reason once, with its channels.
+func warnOfMissingTrends(result *analysis.Result, all []*measured) {
+	var reasons []string
+	channels := map[string][]*signal.Channel{}
+	for _, m := range all {
+		if m.noTrend != nil {
+			reasons, channels[m.noTrend.Error()] = append(reasons, m.noTrend.Error()), append(channels[m.noTrend.Error()], m.channel)
+		}
+	}
+	for _, reason := range reasons {
+		result.Warnf("there is no trend of the median frequency in %s: %s", signal.List(channels[reason]), reason)
+	}
+}
+
+func drawDensities(result *analysis.Result, all []*measured, bands []band, upToHz float64) {
 	figure := plot.Figure{Title: "Power spectral density", X: frequencyAxis}
 	for _, m := range all[:min(len(all), shownChannels)] {
 		panel := plot.Panel{Y: plot.Axis{Label: m.channel.Name, Unit: m.squaredUnit() + "/Hz", Log: true}, Height: 180}
 		for i, b := range bands {
 			panel.Layers = append(panel.Layers, plot.Bands{Name: b.name, Colour: plot.NthColour(i + 1), Spans: []plot.Range{b.Range}})
 		}
-		panel.Layers = append(panel.Layers, plot.Line{Series: plot.Series{X: m.spectrum.FrequenciesHz[1:], Y: m.spectrum.Density[1:]}},
-			plot.Rule{Name: "median", Colour: plot.Black, X: m.spectrum.EdgeHz(0.5), Dashed: true})
+		end, _ := slices.BinarySearch(m.spectrum.FrequenciesHz, upToHz)
+		end = min(end+1, len(m.spectrum.Density))
+		panel.Layers = append(panel.Layers, plot.Line{Series: plot.Series{X: m.spectrum.FrequenciesHz[1:end], Y: m.spectrum.Density[1:end]}})
+		if medianHz := m.spectrum.EdgeHz(0.5); medianHz <= upToHz {
+			panel.Layers = append(panel.Layers, plot.Rule{Name: "median", Colour: plot.Black, X: medianHz, Dashed: true})
+		}
 		figure.Panels = append(figure.Panels, panel)
 	}
 	caption := "Read noise from the density, and a sine from the power in spectrum.csv: its peak there is its mean square."
@@ -113,10 +134,12 @@ func reportFatigue(result *analysis.Result, muscles []*measured) {
 		f := m.fatigue
 		line := plot.Series{Name: "fitted line", Colour: plot.Vermillion, X: []float64{f.timesS[0], f.timesS[0] + f.spanS()}, Y: []float64{f.initialHz, f.initialHz + f.slope.Value*f.spanS()}}
 		figure.Panels = append(figure.Panels,
-			plot.Panel{Y: plot.Axis{Label: m.channel.Name + ", median", Unit: "Hz"}, Layers: []plot.Layer{plot.Points{X: f.timesS, Y: f.mediansHz}, plot.Line{Series: line}}},
-			plot.Panel{Y: plot.Axis{Label: m.channel.Name + ", RMS", Unit: m.unit(), FromZero: true}, Height: 80, Layers: []plot.Layer{plot.Points{Colour: plot.Green, X: f.timesS, Y: f.rms}}})
+			plot.Panel{Y: plot.Axis{Label: m.channel.Name + ", median: " + f.verdict(), Unit: "Hz"}, Layers: []plot.Layer{plot.Points{X: f.timesS, Y: f.mediansHz}, plot.Line{Series: line, Dashed: f.slope.Low*f.slope.High <= 0}}},
+			plot.Panel{Y: plot.Axis{Label: m.channel.Name + ", RMS", Unit: m.unit(), FromZero: true}, Height: 80, Layers: []plot.Layer{
+				plot.Points{Name: "at work", Colour: plot.Green, X: f.timesS, Y: f.rms}, plot.Points{Name: "at rest, left out", Colour: plot.Grey, X: f.restTimesS, Y: f.restRMS},
+			}})
 	}
-	result.Figure("median", figure, "Each dot is half a second of contraction. At a steady force and posture, a falling median with a steady or rising RMS is a sign of fatigue.")
+	result.Figure("median", figure, "Each dot is half a second, and a dashed line is no clear trend. At a steady force and posture, a falling median with a steady or rising RMS is a sign of fatigue.")
 	t := result.Table("fatigue", "The trend of the median frequency", channelColumn, initialMetric.Column(), slopeMetric.Column(),
 		analysis.Column{Name: "slope_low_hz_per_s", Label: "95% from", Unit: "Hz/s"}, analysis.Column{Name: "slope_high_hz_per_s", Label: "to", Unit: "Hz/s"}, fatigueMetric.Column(), analysis.Column{Name: "trend", Label: "Trend"})
 	for _, m := range muscles {
@@ -140,7 +163,6 @@ func tabulate(result *analysis.Result, all []*measured, bands []band) {
 			cells = append(cells, analysis.Num(v.Value))
 		}
 		t.Row(append(cells, analysis.Num(m.spectrum.NoiseBandwidthHz))...)
-		result.Warn(m.warnings...)
 	}
 	result.File("spectrum.csv", func(w io.Writer) error {
 		out := table.NewWriter(w, "channel", "frequency_hz", "density", "power", "linear_density", "linear_spectrum")

@@ -3,6 +3,7 @@
 package spectrum
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"math"
@@ -44,7 +45,7 @@ var (
 
 // Analysis is `ambula score spectrum`.
 var Analysis = &analysis.Descriptor{
-	Family: analysis.Score, Name: "spectrum", Title: "Spectrum", Version: 1,
+	Family: analysis.Score, Name: "spectrum", Title: "Spectrum", Version: 2,
 	Summary:   "Power and density by frequency, and EMG's median frequency over time",
 	Citations: []string{Citation},
 	Inputs:    []analysis.Input{{Name: "signal", Kind: analysis.SignalInput, Help: "any signal with times or a rate"}},
@@ -58,17 +59,17 @@ var Analysis = &analysis.Descriptor{
 var windows = map[string]dsp.Window{"hann": dsp.Hann, "hamming": dsp.Hamming, "blackman": dsp.Blackman, "rectangular": dsp.Rectangular}
 
 type runner struct {
-	reading                                          score.Reading
-	channels, bands                                  []string
-	window, interpolation                            string
-	segmentS, overlapPercent, resampleHz, fromS, toS float64
-	isEMG                                            bool
+	reading                                                  score.Reading
+	channels, bands                                          []string
+	window, interpolation                                    string
+	segmentS, overlapPercent, resampleHz, upToHz, fromS, toS float64
+	isEMG                                                    bool
 }
 
 func (r *runner) Params() []analysis.Param {
 	return append([]analysis.Param{
 		analysis.List("channel", &r.channels, "a channel to analyse; otherwise all. The metrics are those of the first"),
-		analysis.Number("segment", &r.segmentS, 0.0001, 1e6, "s", "the length of a segment; otherwise 2 s or 256 samples, whichever is longer"),
+		analysis.Number("segment", &r.segmentS, 0.0001, 1e6, "s", "the length of a segment; otherwise 2 s, or 0.5 s of EMG, and at least 256 samples"),
 		analysis.Number("overlap", &r.overlapPercent, 0, 90, "%", "how far segments overlap"),
 		analysis.Choice("window", &r.window, "the taper of a segment", "hann", "hamming", "blackman", "rectangular"),
 		analysis.List("band", &r.bands, "a band whose power is wanted, as tremor=4:12, in Hz"),
@@ -76,6 +77,7 @@ func (r *runner) Params() []analysis.Param {
 		analysis.Choice("interpolation", &r.interpolation, "how uneven samples are put on an even grid", "linear", "spline"),
 		analysis.Number("from", &r.fromS, -signal.MaxTimeS, signal.MaxTimeS, "s", "the start of the part to analyse, on the file's clock"),
 		analysis.Number("to", &r.toS, -signal.MaxTimeS, signal.MaxTimeS, "s", "its end"),
+		analysis.Number("up-to", &r.upToHz, 0.001, signal.MaxRateHz, "Hz", "the highest frequency in the figures; otherwise half the rate"),
 		analysis.Switch("emg", &r.isEMG, "follow the median frequency for fatigue, as is done for any channel named EMG"),
 	}, r.reading.Params("signal", "emg", "eeg")...)
 }
@@ -141,7 +143,7 @@ func (r *runner) Run(ctx context.Context, job *analysis.Job, result *analysis.Re
 			result.Warnf("%s: %v; it was left out", path, failure)
 		}
 	}
-	report(result, found, bands)
+	report(result, found, bands, cmp.Or(r.upToHz, math.Inf(1)))
 	return nil
 }
 

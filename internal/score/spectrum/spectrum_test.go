@@ -1,7 +1,9 @@
 package spectrum
 
 import (
+	"bytes"
 	"fmt"
+	"maps"
 	"math"
 	"os"
 	"path/filepath"
@@ -47,9 +49,19 @@ func TestResampling(t *testing.T) {
 }
 
 func TestRealSignalsMatchSciPy(t *testing.T) {
-	o := analysistest.Run(t, Analysis, realdata.Path(t, "signals/synergies/ID0012_raw_emg.csv.gz"), "--channel=TA", "--emg")
+	o := analysistest.Run(t, Analysis, realdata.Path(t, "signals/synergies/ID0012_raw_emg.csv.gz"), "--channel=TA", "--emg", "--segment=2")
 	analysistest.Near(t, o, "rms", 61.4674, 1e-3)
 	analysistest.Near(t, o, "mean_hz", 114.2832, 1e-3)
+}
+
+func TestUpToChangesOnlyTheFigures(t *testing.T) {
+	whole := analysistest.Run(t, Analysis, sines(t, 1, 0))
+	for _, flag := range []string{"--up-to=10", "--up-to=0.001"} {
+		part := analysistest.Run(t, Analysis, sines(t, 1, 0), flag)
+		if !maps.Equal(part.Summary.Metrics, whole.Summary.Metrics) || bytes.Contains(part.File("density.svg"), []byte(">40<")) || !bytes.Contains(whole.File("density.svg"), []byte(">40<")) {
+			t.Errorf("%s changes the metrics, or leaves 40 Hz in the figure", flag)
+		}
+	}
 }
 
 func TestRefusals(t *testing.T) {
