@@ -34,6 +34,7 @@ http:
     - {selector: ambula.v1.ClinicService.SuperviseSession, post: "/v1/sessions/{session_id}/supervise", body: "*"}
     - {selector: ambula.v1.ClinicService.ChangeSession, post: "/v1/sessions/{session_id}/change", body: "*"}
     - {selector: ambula.v1.ClinicService.TestMuscle, post: "/v1/sessions/{session_id}/test", body: "*"}
+    - {selector: ambula.v1.ClinicService.RespondInSession, post: "/v1/sessions/{session_id}/respond", body: "response"}
     - {selector: ambula.v1.ClinicService.EndSession, post: "/v1/sessions/{session_id}/end", body: "*"}
     - {selector: ambula.v1.ClinicService.EmergencyStop, post: "/v1/stop", body: "*"}
     - {selector: ambula.v1.ClinicService.GetBoard, get: "/v1/board"}

@@ -92,6 +92,7 @@ var policy = map[string]rule{
 	pb.ClinicService_SuperviseSession_FullMethodName:        therapists,
 	pb.ClinicService_ChangeSession_FullMethodName:           therapists,
 	pb.ClinicService_TestMuscle_FullMethodName:              therapists,
+	pb.ClinicService_RespondInSession_FullMethodName:        therapists,
 	pb.ClinicService_EndSession_FullMethodName:              therapists,
 	pb.ClinicService_ErasePatient_FullMethodName:            administrators,
 
@@ -124,11 +125,12 @@ var policy = map[string]rule{
 	pb.GpdService_GetWalk_FullMethodName:       only("clinic", "gpd"),
 	pb.GpdService_ChangePattern_FullMethodName: only("clinic", "gpd"),
 	pb.GpdService_Supervise_FullMethodName:     only("clinic", "gpd"),
+	pb.GpdService_Respond_FullMethodName:       only("clinic", "gpd"),
 	pb.GpdService_StopWalk_FullMethodName:      only("clinic", "gpd"),
 
 	pb.StimulatorService_Stop_FullMethodName:        anyAccount.and("clinic"),
 	pb.StimulatorService_ListDevices_FullMethodName: therapists.and("clinic"),
-	pb.StimulatorService_GetDevice_FullMethodName:   therapists.and("clinic"),
+	pb.StimulatorService_GetDevice_FullMethodName:   therapists.and("clinic", "gpd"),
 	pb.StimulatorService_Pause_FullMethodName:       therapists.and("clinic"),
 	pb.StimulatorService_Disarm_FullMethodName:      therapists.and("clinic"),
 	pb.StimulatorService_Arm_FullMethodName:         only("clinic"),

@@ -35,6 +35,12 @@ func (s Session) Events() string { return "ambula.v1.live." + string(s) + ".even
 // Pulses is the subject of the session's live PulsePeriod messages.
 func (s Session) Pulses() string { return "ambula.v1.live." + string(s) + ".pulses" }
 
+// Samples is the subject of the session's LiveSamples messages.
+func (s Session) Samples() string { return "ambula.v1.live." + string(s) + ".samples" }
+
+// Markers is the subject of the session's live Marker messages.
+func (s Session) Markers() string { return "ambula.v1.live." + string(s) + ".markers" }
+
 // Clock is the subject on which acquisition answers with a ClockReading.
 func (s Session) Clock() string { return "ambula.v1.clock." + string(s) }
 

@@ -17,16 +17,22 @@ import (
 	"github.com/ambula-rehab/ambula/internal/image/organ"
 	"github.com/ambula-rehab/ambula/internal/image/polyp"
 	imageslices "github.com/ambula-rehab/ambula/internal/image/slices"
+	"github.com/ambula-rehab/ambula/internal/score/activity"
+	"github.com/ambula-rehab/ambula/internal/score/coding"
 	"github.com/ambula-rehab/ambula/internal/score/cyclogram"
 	"github.com/ambula-rehab/ambula/internal/score/eegattention"
 	"github.com/ambula-rehab/ambula/internal/score/eegbands"
 	"github.com/ambula-rehab/ambula/internal/score/eegclass"
+	"github.com/ambula-rehab/ambula/internal/score/emgfeedback"
 	"github.com/ambula-rehab/ambula/internal/score/emgmap"
 	"github.com/ambula-rehab/ambula/internal/score/evoked"
+	"github.com/ambula-rehab/ambula/internal/score/fnirs"
 	"github.com/ambula-rehab/ambula/internal/score/gait"
 	"github.com/ambula-rehab/ambula/internal/score/gaitclass"
 	"github.com/ambula-rehab/ambula/internal/score/hrv"
 	"github.com/ambula-rehab/ambula/internal/score/pendulum"
+	"github.com/ambula-rehab/ambula/internal/score/presence"
+	"github.com/ambula-rehab/ambula/internal/score/ranging"
 	"github.com/ambula-rehab/ambula/internal/score/spectrum"
 	"github.com/ambula-rehab/ambula/internal/score/synergies"
 	"github.com/ambula-rehab/ambula/internal/score/tracking"
@@ -34,35 +40,43 @@ import (
 )
 
 var all = []*analysis.Descriptor{
-	gait.Analysis,
-	eegclass.Training,
-	eegclass.Analysis,
-	eegattention.Analysis,
-	eegbands.Analysis,
-	hrv.Analysis,
-	spectrum.Analysis,
-	evoked.Analysis,
-	leukocytes.Analysis,
-	leukocytes.Training,
-	headct.Analysis,
-	headct.Training,
-	organ.Analysis,
-	abdomen.Analysis,
-	compare.Analysis,
-	imageslices.Analysis,
-	polyp.Analysis,
-	fractal.Analysis,
-	braintumour.Training,
-	braintumour.Analysis,
-	lacunarity.Analysis,
-	tracking.Analysis,
-	gaitclass.Training,
-	gaitclass.Analysis,
-	virtualgait.Analysis,
+	// Movement and muscles.
 	cyclogram.Analysis,
 	emgmap.Analysis,
+	gait.Analysis,
+	gaitclass.Analysis, gaitclass.Training,
 	pendulum.Analysis,
 	synergies.Analysis,
+	tracking.Analysis,
+	virtualgait.Analysis,
+
+	// Brain, heart and daily activity.
+	activity.Analysis, activity.Training,
+	eegattention.Analysis,
+	eegbands.Analysis,
+	eegclass.Analysis, eegclass.Training,
+	fnirs.Analysis,
+	hrv.Analysis,
+	presence.Analysis, presence.Training,
+	ranging.Analysis,
+	spectrum.Analysis,
+
+	// What the live protocols record.
+	coding.Analysis,
+	emgfeedback.Analysis,
+	evoked.Analysis,
+
+	// Images.
+	abdomen.Analysis,
+	braintumour.Analysis, braintumour.Training,
+	compare.Analysis,
+	fractal.Analysis,
+	headct.Analysis, headct.Training,
+	imageslices.Analysis,
+	lacunarity.Analysis,
+	leukocytes.Analysis, leukocytes.Training,
+	organ.Analysis,
+	polyp.Analysis,
 }
 
 // Of returns the analyses of a family, by name.

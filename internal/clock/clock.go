@@ -34,3 +34,24 @@ func (f *Floor) Observe(now, bound time.Duration) {
 func (f *Floor) At(now time.Duration) (time.Duration, bool) {
 	return f.bound - (now-f.at).Abs()/driftDivisor, f.isKnown
 }
+
+// Bracket bounds, from both sides, how far another clock is ahead of the local
+// one. The zero Bracket knows nothing.
+type Bracket struct{ least, negatedMost Floor }
+
+// Observe notes a reading of the other clock that was taken between two local times.
+func (b *Bracket) Observe(asked, answered, reading time.Duration) {
+	least, most := reading-answered, reading-asked
+	if was, wasMost, isKnown := b.At(answered); isKnown && (least > wasMost || most < was) {
+		*b = Bracket{} // a host has slept, or the clock is another's
+	}
+	b.least.Observe(answered, least)
+	b.negatedMost.Observe(answered, -most)
+}
+
+// At returns the bounds at the local time now, if anything was observed.
+func (b *Bracket) At(now time.Duration) (least, most time.Duration, isKnown bool) {
+	least, isKnown = b.least.At(now)
+	most, _ = b.negatedMost.At(now)
+	return least, -most, isKnown
+}

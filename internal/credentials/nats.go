@@ -55,16 +55,17 @@ func on(name string, forms ...string) (r rights) {
 
 func rightsOf(holder string) rights {
 	const recordings, files, queue = "AMBULA_RECORDINGS", "AMBULA_FILES", "AMBULA_JOB_QUEUE"
+	const live = "ambula.v1.live.*."
 	common := join(sends("$JS.API.INFO", "ambula.v1.record.*."+holder+".*"), hears(InboxPrefix(holder)+".>"), follows("KV_AMBULA_TOKENS"), opens(recordings))
 	worker := join(keeps("AMBULA_JOBS", "AMBULA_UPLOADS"), follows("OBJ_"+files), cuts("OBJ_"+files), on(files, "$O.%s.>"), follows(queue), cuts(queue),
 		sends("ambula.v1.jobs.>"), hears("ambula.v1.jobs.>"))
 	return join(common, map[string]rights{
-		"acquisition": join(sends("ambula.v1.live.*.frames"), hears("ambula.v1.clock.*", "ambula.v1.live.*.events", "ambula.v1.live.*.pulses"), on(recordings, "$JS.API.STREAM.UPDATE.%s")),
-		"gpd":         join(sends("ambula.v1.live.*.events", "ambula.v1.clock.*", "ambula.v1.gpd.replicas"), hears("ambula.v1.live.*.frames", "ambula.v1.gpd.replicas"), keeps("ambula_walk_leases")),
-		"stimulator":  sends("ambula.v1.live.*.pulses"),
+		"acquisition": join(sends(live+"frames", live+"samples"), hears("ambula.v1.clock.*", live+"events", live+"pulses", live+"markers"), on(recordings, "$JS.API.STREAM.UPDATE.%s")),
+		"gpd":         join(sends(live+"events", live+"markers", "ambula.v1.clock.*", "ambula.v1.gpd.replicas"), hears(live+"*", "ambula.v1.gpd.replicas"), keeps("ambula_walk_leases")),
+		"stimulator":  sends(live + "pulses"),
 		"scoring":     join(worker, follows(recordings), sends("$JS.API.STREAM.NAMES")),
 		"imaging":     worker,
-		"clinic": join(hears("ambula.v1.live.*.*"), sends("ambula.v1.audit.*"), opens("AMBULA_AUDIT"), cuts(recordings),
+		"clinic": join(hears(live+"*"), sends("ambula.v1.audit.*"), opens("AMBULA_AUDIT"), cuts(recordings),
 			keeps("AMBULA_TOKENS", "AMBULA_USERS", "AMBULA_PATIENTS", "AMBULA_PRESCRIPTIONS", "AMBULA_SESSIONS", "AMBULA_RUNNING")),
 		"local": join(sends(">"), hears(">")),
 	}[holder])

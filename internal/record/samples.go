@@ -4,10 +4,13 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
+	"strings"
 	"time"
 
+	"github.com/ambula-rehab/ambula/internal/format/trials"
 	"github.com/ambula-rehab/ambula/internal/gait"
 	"github.com/ambula-rehab/ambula/internal/signal"
+	"github.com/ambula-rehab/ambula/internal/stim/protocol"
 	"github.com/ambula-rehab/ambula/internal/wire"
 	pb "github.com/ambula-rehab/ambula/proto/ambula/v1"
 )
@@ -40,10 +43,13 @@ func (t *Track) Sample(s Sample) {
 	})
 }
 
-// Signals gathers the live sensors' samples from a session's chunks. The zero Signals is ready for use.
+// Signals gathers the live sensors' samples, and a protocol's markers and trials,
+// from a session's chunks. The zero Signals is ready for use.
 type Signals struct {
 	infos   []*pb.SignalInfo
 	streams []*stream
+	markers []signal.Event
+	trials  []protocol.Trial
 }
 
 type stream struct {
@@ -65,6 +71,12 @@ type Signal struct {
 // Add takes the next chunk.
 func (s *Signals) Add(c *pb.Chunk) error {
 	s.infos = append(s.infos, c.GetSignals()...)
+	for _, m := range c.GetMarkers() {
+		s.markers = append(s.markers, signal.Event{TimeS: time.Duration(m.GetTimeNs()).Seconds(), Label: m.GetText()})
+	}
+	for _, t := range c.GetTrials() {
+		s.trials = append(s.trials, wire.ToTrial(t))
+	}
 	for _, b := range c.GetSampleBlocks() {
 		st := s.streamOf(b)
 		if st == nil || len(b.GetValues())+len(b.GetTexts()) != len(b.GetTimesNs())*len(st.channels) || len(b.GetValues()) > 0 && len(b.GetTexts()) > 0 {
@@ -101,6 +113,7 @@ func (s *Signals) streamOf(b *pb.SampleBlock) *stream {
 }
 
 // Take returns the sensors that gave anything, by id, and forgets their samples.
+// A protocol's markers and trials follow, as if each were a sensor.
 func (s *Signals) Take() []Signal {
 	var signals []Signal
 	for _, st := range s.streams {
@@ -119,7 +132,38 @@ func (s *Signals) Take() []Signal {
 		}
 		signals = append(signals, Signal{SensorID: st.info.GetSensorId(), Side: wire.ToSide(st.side), Recording: rec})
 	}
-	s.streams = nil
 	slices.SortFunc(signals, func(a, b Signal) int { return cmp.Or(cmp.Compare(a.SensorID, b.SensorID), cmp.Compare(a.Side, b.Side)) })
+	if markers := (&signal.Recording{Events: s.markers}); len(s.markers) > 0 {
+		markers.SortEvents()
+		signals = append(signals, Signal{SensorID: "protocol-markers", Recording: markers})
+	}
+	if len(s.trials) > 0 {
+		signals = append(signals, Signal{SensorID: "protocol-trials", Recording: trials.ToRecording(s.trials)})
+	}
+	s.streams, s.markers, s.trials = nil, nil, nil
 	return signals
+}
+
+// Join makes one recording. It puts a channel's foot before its name, and its sensor too if two share the name.
+func Join(signals []Signal) *signal.Recording {
+	all, uses := &signal.Recording{}, map[string]int{}
+	for _, s := range signals {
+		for _, c := range s.Channels {
+			if s.Side != gait.Unstated {
+				c.Name = s.Side.String() + " " + c.Name
+			}
+			uses[strings.ToLower(c.Name)]++
+		}
+	}
+	for _, s := range signals {
+		for _, c := range s.Channels {
+			if uses[strings.ToLower(c.Name)] > 1 {
+				c.Name = s.SensorID + " " + c.Name
+			}
+			all.Channels = append(all.Channels, c)
+		}
+		all.Texts, all.Events = append(all.Texts, s.Texts...), append(all.Events, s.Events...)
+	}
+	all.SortEvents()
+	return all
 }

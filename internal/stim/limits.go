@@ -1,6 +1,7 @@
 package stim
 
 import (
+	"errors"
 	"fmt"
 	"math"
 	"time"
@@ -17,7 +18,12 @@ type Limits struct {
 	MaxFrequencyHz                float64
 	// MinSlot is the least time that the device gives each channel of a period.
 	MinSlot time.Duration
+	// HasVibromotors is set for a device that gives no current to the skin.
+	HasVibromotors bool
 }
+
+// Vibromotors are the limits of an array of them.
+var Vibromotors = Limits{Channels: MaxChannels, MaxCurrent: 100, CurrentStep: 1, MaxFrequencyHz: MaxFrequencyHz, HasVibromotors: true}
 
 // Check reports the first setting of a prescription that the device cannot take.
 func (l Limits) Check(p Prescription) error {
@@ -30,6 +36,10 @@ func (l Limits) Check(p Prescription) error {
 	var busy time.Duration
 	for _, c := range p.Channels {
 		switch {
+		case c.IsVibromotor && !l.HasVibromotors:
+			return c.blame(errors.New("it is a vibromotor, and this device gives current; choose an array of vibromotors"))
+		case !c.IsVibromotor && l.HasVibromotors:
+			return c.blame(errors.New("it has electrodes, and this device has vibromotors; choose a stimulator"))
 		case c.Number > l.Channels:
 			return c.blame(fmt.Errorf("this device has %d channels; use one of them", l.Channels))
 		case c.PainThreshold > l.MaxCurrent:

@@ -1,6 +1,7 @@
 package stim
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
@@ -34,12 +35,16 @@ type Prescription struct {
 	Detection   gait.Detection
 }
 
-// Channel is one pair of electrodes.
+// Channel is one pair of electrodes, or one vibromotor.
 type Channel struct {
-	Number   int // from 1, as printed on the device
+	Number int // from 1, as printed on the device
+	// It has a Muscle or a Site. No pattern of a walk reaches a site.
 	Muscle   Muscle
+	Site     Site
 	Side     gait.Side
 	Disabled bool
+	// IsVibromotor makes its currents percentages. It then has no width and no electrode.
+	IsVibromotor bool
 
 	// A level just above 0 gives MotorThreshold, and level 1 gives Current. No
 	// pulse, not even in a test burst, passes PainThreshold.
@@ -93,12 +98,26 @@ func (p Prescription) Validate() error {
 	return p.Detection.Validate()
 }
 
+// Name is its muscle or its site.
+func (c Channel) Name() string { return cmp.Or(string(c.Muscle), string(c.Site)) }
+
 func (c Channel) blame(err error) error {
-	return fmt.Errorf("channel %d (%s): %w", c.Number, c.Muscle, err)
+	return fmt.Errorf("channel %d (%.40s): %w", c.Number, c.Name(), err)
+}
+
+func (c Channel) validateName() error {
+	switch {
+	case c.Site == "" && !c.IsVibromotor:
+		return c.Muscle.Validate()
+	case c.Muscle != "":
+		return errors.New("it has a muscle, and also a site or a vibromotor; keep one")
+	default:
+		return c.Site.Validate()
+	}
 }
 
 func (c Channel) validate(frequencyHz float64) error {
-	if err := c.Muscle.Validate(); err != nil {
+	if err := c.validateName(); err != nil {
 		return err
 	}
 	switch {
@@ -110,14 +129,22 @@ func (c Channel) validate(frequencyHz float64) error {
 		return fmt.Errorf("%g mA is above the pain threshold of %g mA; lower the current", c.Current, c.PainThreshold)
 	case c.MotorThreshold > c.PainThreshold:
 		return fmt.Errorf("the motor threshold of %g mA is above the pain threshold of %g mA; measure them again", c.MotorThreshold, c.PainThreshold)
-	case c.Width <= 0:
-		return errors.New("it has no pulse width; give one in microseconds, such as 350")
 	case c.RampUp < 0 || c.RampUp > MaxRampUp:
 		return fmt.Errorf("the ramp up is %v; use 0 to %v", c.RampUp, MaxRampUp)
 	case c.RampDown < 0 || c.RampDown > MaxRampDown:
 		return fmt.Errorf("the ramp down is %v; use 0 to %v", c.RampDown, MaxRampDown)
 	case c.LongestOn < MinLongestOn || c.LongestOn > MaxLongestOn:
 		return fmt.Errorf("the longest on-time is %v; use %v to %v", c.LongestOn, MinLongestOn, MaxLongestOn)
+	case c.IsVibromotor:
+		return nil
+	}
+	return c.validateElectrode(frequencyHz)
+}
+
+func (c Channel) validateElectrode(frequencyHz float64) error {
+	switch {
+	case c.Width <= 0:
+		return errors.New("it has no pulse width; give one in microseconds, such as 350")
 	case !(c.ElectrodeCM2 >= minElectrodeCM2 && c.ElectrodeCM2 <= maxElectrodeCM2):
 		return fmt.Errorf("the electrode's area is %g cm²; use %g to %d", c.ElectrodeCM2, minElectrodeCM2, maxElectrodeCM2)
 	}

@@ -5,6 +5,7 @@ package stim
 
 import (
 	"fmt"
+	"regexp"
 	"slices"
 	"strings"
 	"time"
@@ -15,13 +16,14 @@ import (
 // MaxChannels is the most that any supported stimulator has.
 const MaxChannels = 8
 
-// Milliamps is the peak current of one phase of a pulse.
+// Milliamps is the peak current of one phase of a pulse. On a vibromotor it is
+// the percentage of full drive, so that one guard bounds both.
 type Milliamps float64
 
 // Levels holds what is wanted of each channel, from 0 to 1. Channel 1 is first.
 type Levels [MaxChannels]float64
 
-// Pulse is one symmetric biphasic pulse.
+// Pulse is one symmetric biphasic pulse or, with no width, one period of a vibromotor's drive.
 type Pulse struct {
 	Channel int // from 1, as printed on the device
 	Current Milliamps
@@ -36,7 +38,24 @@ type Delivered struct {
 	Pulse
 	Time   time.Duration // on the sensor's clock
 	Muscle Muscle
+	Site   Site
 	Side   gait.Side
+}
+
+// IsVibration reports whether it drove a vibromotor, and so its current is a percentage.
+func (d Delivered) IsVibration() bool { return d.Site != "" && d.Width == 0 }
+
+// Site names a place on the skin that is stimulated to be felt, such as "dorsal".
+type Site string
+
+var siteForm = regexp.MustCompile(`^\pL[\pL\pN_-]{0,31}$`)
+
+// Validate keeps a name fit for a marker and a metric.
+func (s Site) Validate() error {
+	if !siteForm.MatchString(string(s)) {
+		return fmt.Errorf(`%.40q is not a site's name; use a letter, and then up to 31 letters, digits, "-" and "_"`, string(s))
+	}
+	return nil
 }
 
 // Muscle names a stimulated muscle or group.

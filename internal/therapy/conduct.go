@@ -42,8 +42,9 @@ type Services struct {
 // Plan is all that a session needs.
 type Plan struct {
 	Session bus.Session
-	// Source is nil for test bursts alone: the stimulator is then armed with a pause.
+	// With neither a source nor a protocol there are test bursts alone, and the stimulator is armed with a pause.
 	Source       *pb.Source
+	Protocol     *pb.Protocol
 	Origin       gait.Origin
 	Prescription stim.Prescription
 	// DeviceID is empty for a walk that is only recorded.
@@ -56,6 +57,8 @@ type Plan struct {
 	// Operator and Reason go into the stimulator's journal.
 	Operator, Reason string
 }
+
+func (p Plan) isControlled() bool { return p.Source != nil || p.Protocol != nil }
 
 // Session is a session that has started. It is safe for concurrent use.
 type Session struct {
@@ -81,12 +84,14 @@ func Start(ctx context.Context, services Services, plan Plan) (*Session, error) 
 		}
 		return nil, err
 	}
-	if plan.Source == nil {
+	if !plan.isControlled() {
 		return s, nil
 	}
 	if err := s.follow(ctx); err != nil {
 		s.undo()
 		return nil, err
+	} else if plan.Source == nil {
+		return s, nil
 	}
 	_, err := services.Acquisition.StartAcquisition(ctx, &pb.StartAcquisitionRequest{SessionId: s.id(), Source: plan.Source})
 	if err != nil {
@@ -97,7 +102,7 @@ func Start(ctx context.Context, services Services, plan Plan) (*Session, error) 
 }
 
 // Rejoin takes up a session that was started earlier, perhaps by another process.
-// Only the plan's ids and operator matter, and whether it has a source.
+// Only the plan's ids and operator matter, and whether it has a source and a protocol.
 func Rejoin(services Services, plan Plan) *Session { return &Session{services: services, plan: plan} }
 
 func (s *Session) id() string { return string(s.plan.Session) }
@@ -111,7 +116,7 @@ func (s *Session) arm(ctx context.Context) error {
 	}
 	armed, err := s.services.Stimulator.Arm(ctx, &pb.ArmRequest{
 		DeviceId: s.plan.DeviceID, Revision: before.GetRevision(), SessionId: s.id(), Prescription: wire.Prescription(s.plan.Prescription),
-		Origin: wire.Origin(s.plan.Origin), NoPatient: s.plan.NoPatient, Paused: s.plan.Source == nil, Operator: s.plan.Operator, Reason: s.plan.Reason,
+		Origin: wire.Origin(s.plan.Origin), NoPatient: s.plan.NoPatient, Paused: !s.plan.isControlled(), Operator: s.plan.Operator, Reason: s.plan.Reason,
 	})
 	s.Device = armed.GetDevice()
 	return explain("stimulator", err)
@@ -119,7 +124,7 @@ func (s *Session) arm(ctx context.Context) error {
 
 func (s *Session) follow(ctx context.Context) error {
 	_, err := s.services.Gpd.StartWalk(ctx, &pb.StartWalkRequest{
-		SessionId: s.id(), Prescription: wire.Prescription(s.plan.Prescription),
+		SessionId: s.id(), Prescription: wire.Prescription(s.plan.Prescription), Protocol: s.plan.Protocol,
 		DeviceId: s.plan.DeviceID, StimulatorAddress: s.plan.StimulatorAddr, Supervised: s.plan.IsSupervised,
 	})
 	if err != nil || s.plan.DeviceID == "" {
@@ -171,13 +176,16 @@ type Status struct {
 	Device      *pb.Device
 }
 
+// IsDone reports whether its protocol has run to its end.
+func (s Status) IsDone() bool { return s.Walk.GetProtocol().GetStage() == pb.Stage_STAGE_DONE }
+
 // Status asks the services. Its error says why the session cannot go on.
 func (s *Session) Status(ctx context.Context) (Status, error) {
 	device, err := s.device(ctx)
 	if err == nil {
 		err = s.outputEnded(device)
 	}
-	if err != nil || s.plan.Source == nil {
+	if err != nil || !s.plan.isControlled() {
 		return Status{Device: device}, err
 	}
 	ctx, cancel := context.WithTimeout(ctx, askWithin)
@@ -186,8 +194,14 @@ func (s *Session) Status(ctx context.Context) (Status, error) {
 	if err != nil {
 		return Status{Device: device}, explain("gpd", err)
 	}
+	now := Status{Walk: walk.GetWalk(), Device: device}
+	if failure := now.Walk.GetProtocol().GetFailure(); failure != "" {
+		return now, errors.New(failure)
+	} else if s.plan.Source == nil {
+		return now, nil
+	}
 	source, err := s.services.Acquisition.GetAcquisition(ctx, &pb.GetAcquisitionRequest{SessionId: s.id()})
-	now := Status{Acquisition: source.GetAcquisition(), Walk: walk.GetWalk(), Device: device}
+	now.Acquisition = source.GetAcquisition()
 	if failure := now.Acquisition.GetFailure(); failure != "" {
 		return now, fmt.Errorf("the source failed: %s", failure)
 	}
@@ -216,17 +230,24 @@ func (s *Session) End(reason string) (Status, error) {
 	if s.disarmed.GetState() == pb.DeviceState_DEVICE_STATE_LATCHED {
 		err = s.outputEnded(s.disarmed)
 	}
-	if s.plan.Source == nil {
+	if !s.plan.isControlled() {
 		return Status{Device: s.disarmed}, err
 	}
+	source, sourceErr := s.stopSource()
 	ctx, cancel := context.WithTimeout(context.Background(), actWithin)
-	defer cancel()
-	source, sourceErr := s.services.Acquisition.StopAcquisition(ctx, &pb.StopAcquisitionRequest{SessionId: s.id()})
-	ctx, cancel = context.WithTimeout(context.Background(), actWithin)
 	defer cancel()
 	walk, walkErr := s.services.Gpd.StopWalk(ctx, &pb.StopWalkRequest{SessionId: s.id()})
 	last := Status{Acquisition: source.GetAcquisition(), Walk: walk.GetWalk(), Device: s.disarmed}
 	return last, errors.Join(err, explain("acquisition", sourceErr), explain("gpd", walkErr))
+}
+
+func (s *Session) stopSource() (*pb.StopAcquisitionResponse, error) {
+	if s.plan.Source == nil {
+		return nil, nil
+	}
+	ctx, cancel := context.WithTimeout(context.Background(), actWithin)
+	defer cancel()
+	return s.services.Acquisition.StopAcquisition(ctx, &pb.StopAcquisitionRequest{SessionId: s.id()})
 }
 
 // explain strips gRPC's framing from an error, and names a service that did not answer.

@@ -4,10 +4,13 @@ import (
 	"context"
 	"errors"
 	"io"
+	"maps"
+	"slices"
 	"time"
 
 	"github.com/ambula-rehab/ambula/internal/bus"
 	"github.com/ambula-rehab/ambula/internal/gait"
+	"github.com/ambula-rehab/ambula/internal/record"
 	"github.com/ambula-rehab/ambula/internal/stim"
 	"github.com/ambula-rehab/ambula/internal/wire"
 	pb "github.com/ambula-rehab/ambula/proto/ambula/v1"
@@ -22,6 +25,8 @@ type Recording struct {
 	Notices   []gait.Notice
 	Journal   []*pb.DeviceEvent
 	Latencies []time.Duration
+	// Protocol is set if it was a sensory protocol.
+	Protocol *pb.Protocol
 
 	// ends holds each track's end, or nil while it has none.
 	ends map[string]*pb.TrackEnd
@@ -29,12 +34,24 @@ type Recording struct {
 
 // ReadRecording fetches a session. With an error, it returns what came before it.
 func ReadRecording(ctx context.Context, acquisition pb.AcquisitionServiceClient, session bus.Session) (*Recording, error) {
+	return read(ctx, acquisition, session, func(*pb.Chunk) error { return nil })
+}
+
+// ReadSignals is ReadRecording, with all that the session's live sensors gave.
+func ReadSignals(ctx context.Context, acquisition pb.AcquisitionServiceClient, session bus.Session) (*Recording, []record.Signal, error) {
+	var signals record.Signals
+	r, err := read(ctx, acquisition, session, signals.Add)
+	return r, signals.Take(), err
+}
+
+func read(ctx context.Context, acquisition pb.AcquisitionServiceClient, session bus.Session, also func(*pb.Chunk) error) (*Recording, error) {
 	r := &Recording{}
 	stream, err := acquisition.ReadRecording(ctx, &pb.ReadRecordingRequest{SessionId: string(session)})
 	for err == nil {
 		var response *pb.ReadRecordingResponse
 		if response, err = stream.Recv(); err == nil {
 			r.Add(response.GetChunk())
+			err = also(response.GetChunk())
 		}
 	}
 	if errors.Is(err, io.EOF) {
@@ -51,6 +68,9 @@ func (r *Recording) Add(c *pb.Chunk) {
 	r.ends[c.GetTrackId()] = c.GetEnd()
 	if c.GetSource() != nil {
 		r.Source = c.GetSource()
+	}
+	if c.GetProtocol() != nil {
+		r.Protocol = c.GetProtocol()
 	}
 	for _, m := range c.GetFrames() {
 		if frame, ok := wire.ToFrame(m); ok {
@@ -81,3 +101,6 @@ func (r *Recording) Prescription() (p stim.Prescription, ok bool) {
 	}
 	return p, ok
 }
+
+// IsWhole reports whether every track that has begun has ended.
+func (r *Recording) IsWhole() bool { return !slices.Contains(slices.Collect(maps.Values(r.ends)), nil) }

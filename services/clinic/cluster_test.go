@@ -123,7 +123,7 @@ func TestALaptopMovesToASecuredCluster(t *testing.T) {
 	}
 	must(c.ErasePatient(ctx, &pb.ErasePatientRequest{PatientId: p.GetPatientId(), Pseudonym: p.GetPseudonym()}))
 
-	for holder, want := range map[string]string{"gpd": "Control", "scoring": "", "clinic": "Arm Change Disarm GetDevice ListDevices Pause Resume Stop TestChannel"} {
+	for holder, want := range map[string]string{"gpd": "Control GetDevice", "scoring": "", "clinic": "Arm Change Disarm GetDevice ListDevices Pause Resume Stop TestChannel"} {
 		if got, _ := admitted(t, connect(t, gateway, config(holder).Credentials, "").conn); strings.Join(got, " ") != want {
 			t.Errorf("%s may call %v at the gateway", holder, got)
 		}

@@ -24,6 +24,22 @@ type wired struct {
 	device.Device
 	bench  *bench
 	faults chan error
+	limits stim.Limits
+}
+
+// fit takes the usual width from the pulses of a model that has none.
+func (w *wired) fit(pulses []stim.Pulse) []stim.Pulse {
+	pulses = slices.Clone(pulses)
+	for i := range pulses {
+		if w.limits.HasVibromotors && pulses[i].Width == width {
+			pulses[i].Width = 0
+		}
+	}
+	return pulses
+}
+
+func (w *wired) Fire(pulses []stim.Pulse, period time.Duration) error {
+	return w.Device.Fire(w.fit(pulses), period)
 }
 
 func plugIn(t *testing.T, m model, fault string, channels ...int) *wired {
@@ -41,7 +57,7 @@ func (w *wired) open(t *testing.T, m model, channels []int) error {
 		setup.Port = w.bench.Port
 	}
 	d, err := m.Open(t.Context(), setup)
-	if w.Device = d; err == nil {
+	if w.Device, w.limits = d, m.Limits; err == nil {
 		t.Cleanup(func() { _ = d.Close() })
 	}
 	return err
@@ -95,7 +111,7 @@ func TestContractPulsesArriveAsSent(t *testing.T) {
 		for _, pulses := range periods {
 			must(t, w.fire(t, pulses...))
 		}
-		want := slices.Concat(periods...)
+		want := w.fit(slices.Concat(periods...))
 		eventually(t, "the last pulse", func() bool { return len(w.bench.pulses()) >= len(want) })
 		must(t, w.Close())
 		w.bench.await(t, "on pulse off")
@@ -111,7 +127,8 @@ func TestContractBadPulsesAreRefusedUnsent(t *testing.T) {
 		for _, bad := range []stim.Pulse{
 			pulse(2, 200), pulse(2, m.Limits.MaxCurrent+m.Limits.CurrentStep), pulse(2, 10.25), pulse(2, -10), pulse(2, stim.Milliamps(math.NaN())),
 			pulse(0, 10), pulse(1, 10), pulse(3, 10), pulse(9, 10),
-			{Channel: 2, Current: 10}, {Channel: 2, Current: 10, Width: m.Limits.MaxWidth + m.Limits.WidthStep}, {Channel: 2, Current: 10, Width: width + 1},
+			{Channel: 2, Current: 10, Width: m.Limits.MinWidth - max(m.Limits.MinWidth, 1)},
+			{Channel: 2, Current: 10, Width: m.Limits.MaxWidth + max(m.Limits.WidthStep, 1)}, {Channel: 2, Current: 10, Width: width + 1},
 		} {
 			wantError(t, w.Fire([]stim.Pulse{pulse(1, 10), bad}, period), "cannot give")
 		}
@@ -156,6 +173,8 @@ func TestContractAnyResultCodeIsAFault(t *testing.T) {
 		meanings := map[string]string{"10": "electrode", "28": "less current", "99": "unknown"}
 		if m.Name == "rehastim2" {
 			meanings = map[string]string{"10": "unknown", "28": "unknown", "99": "unknown", "-8": "busy"}
+		} else if m.Name == Vibromotors {
+			meanings = map[string]string{"10": "unknown", "99": "unknown"}
 		}
 		for code, meaning := range meanings {
 			t.Run(code, func(t *testing.T) {

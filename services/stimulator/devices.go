@@ -13,10 +13,15 @@ import (
 	"github.com/ambula-rehab/ambula/services/stimulator/internal/motimove"
 	"github.com/ambula-rehab/ambula/services/stimulator/internal/rehastim"
 	"github.com/ambula-rehab/ambula/services/stimulator/internal/sciencemode"
+	"github.com/ambula-rehab/ambula/services/stimulator/internal/vibromotors"
 )
 
-// Emulated names the stimulator that exists only in software.
-const Emulated = "emulated"
+// The models that exist only in software, and the array of vibromotors on a port.
+const (
+	Emulated            = "emulated"
+	EmulatedVibromotors = "emulated-" + Vibromotors
+	Vibromotors         = "vibromotors"
+)
 
 // model is a kind of stimulator and, if it has a port, its emulator.
 type model struct {
@@ -30,6 +35,8 @@ var models = []model{
 	{rehastim.Driver.Model(), rehastim.Emulated},
 	{sciencemode.RehaMove3.Model(), sciencemode.EmulatedRehaMove3},
 	{sciencemode.P24.Model(), sciencemode.EmulatedP24},
+	{Model: device.EmulatedVibromotors},
+	{vibromotors.Driver.Model(), vibromotors.Emulated},
 }
 
 func findModel(name string) (model, error) {
@@ -43,7 +50,7 @@ func findModel(name string) (model, error) {
 	return model{}, fmt.Errorf("there is no model %q; use one of %s", name, strings.Join(names, ", "))
 }
 
-var deviceForm = regexp.MustCompile(`^(?:([A-Za-z0-9_-]{1,64})=)?([A-Za-z0-9]+)(?::(.+))?$`)
+var deviceForm = regexp.MustCompile(`^(?:([A-Za-z0-9_-]{1,64})=)?([A-Za-z0-9-]+)(?::(.+))?$`)
 
 // Validate reports the first setting that is wrong.
 func (c Config) Validate() error {

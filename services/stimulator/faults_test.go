@@ -18,6 +18,9 @@ import (
 
 func TestADisabledChannelLendsItsCurrentToNoOther(t *testing.T) {
 	eachModel(t, "", func(t *testing.T, m model) {
+		if m.Limits.HasVibromotors {
+			return
+		}
 		r, p := newRig(t, Emulation{Model: m.Name}), prescribe(1, 2)
 		p.Channels[0].Disabled, p.Channels[0].CurrentMa, p.Channels[0].PainThresholdMa, p.Channels[1].CurrentMa = true, 60, 60, 10
 		r.arm(r.arming(p))

@@ -5,6 +5,7 @@ import (
 	"io"
 	"math"
 	"slices"
+	"sort"
 	"strconv"
 
 	"github.com/ambula-rehab/ambula/internal/format/table"
@@ -51,6 +52,27 @@ func Write(w io.Writer, rec *signal.Recording) error {
 		out.Row(cells...)
 	}
 	return out.Flush()
+}
+
+// WriteMarked is Write with a column of events, each on the first channel's
+// nearest row that is free. A table that has words of its own gets none.
+func WriteMarked(w io.Writer, rec *signal.Recording) error {
+	if len(rec.Events) == 0 || len(rec.Channels) == 0 || len(rec.Texts) > 0 {
+		return Write(w, rec)
+	}
+	c := rec.Channels[0]
+	labels := make([]string, c.Len())
+	for _, e := range rec.Events {
+		row := sort.Search(len(labels)-1, func(i int) bool { return (c.Time(i)+c.Time(i+1))/2 >= e.TimeS })
+		for row < len(labels) && labels[row] != "" {
+			row++
+		}
+		// One that fell into a gap, or past an end, would be marked at the wrong time.
+		if row < len(labels) && math.Abs(c.Time(row)-e.TimeS) <= c.GapS() {
+			labels[row] = e.Label
+		}
+	}
+	return Write(w, &signal.Recording{Channels: rec.Channels, Texts: []signal.Text{{Name: "event", Values: labels}}})
 }
 
 func blocksOf(rec *signal.Recording) []*block {

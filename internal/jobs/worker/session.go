@@ -7,21 +7,18 @@ import (
 	"io"
 	"os"
 	"path/filepath"
-	"strings"
 
 	"github.com/ambula-rehab/ambula/internal/analysis"
 	"github.com/ambula-rehab/ambula/internal/bus"
 	"github.com/ambula-rehab/ambula/internal/format/tablesignal"
 	"github.com/ambula-rehab/ambula/internal/format/walk"
-	"github.com/ambula-rehab/ambula/internal/gait"
 	"github.com/ambula-rehab/ambula/internal/record"
-	"github.com/ambula-rehab/ambula/internal/signal"
 	"github.com/ambula-rehab/ambula/internal/therapy"
 	pb "github.com/ambula-rehab/ambula/proto/ambula/v1"
 )
 
 // laySession writes a recording as CSV: its frames for a walk, and for signals
-// its live sensors' own channels, or its frames if it has no such sensor.
+// its live sensors' own channels with their markers, or its frames if it has no such sensor.
 func (b *bench) laySession(ctx context.Context, id string, kind analysis.InputKind, dir string) (path string, isSimulated bool, err error) {
 	session, err := bus.ParseSession(id)
 	if err != nil {
@@ -44,9 +41,11 @@ func (b *bench) laySession(ctx context.Context, id string, kind analysis.InputKi
 		}
 	}
 	write := func(w io.Writer) error { return walk.WriteFrames(w, recording.Frames) }
-	switch sensors := join(signals.Take()); {
+	switch sensors := record.Join(signals.Take()); {
 	case len(sensors.Channels) > 0:
-		write = func(w io.Writer) error { return tablesignal.Write(w, sensors) }
+		write = func(w io.Writer) error { return tablesignal.WriteMarked(w, sensors) }
+	case recording.Protocol != nil:
+		return "", false, refusef("the session %s is a sensory protocol that recorded nothing for this analysis", id)
 	case recording.Source == nil && len(recording.Frames) == 0:
 		return "", false, refusef("nothing is recorded of the session %s; check its id", id)
 	case len(recording.Frames) == 0:
@@ -54,28 +53,6 @@ func (b *bench) laySession(ctx context.Context, id string, kind analysis.InputKi
 	}
 	path = filepath.Join(dir, "session-"+id+".csv")
 	return path, recording.Source.GetOrigin() == pb.Origin_ORIGIN_SIMULATED, writeFile(path, write)
-}
-
-// join puts a channel's foot before its name, and its sensor too if two share the name.
-func join(signals []record.Signal) *signal.Recording {
-	all, uses := &signal.Recording{}, map[string]int{}
-	for _, s := range signals {
-		for _, c := range s.Channels {
-			if s.Side != gait.Unstated {
-				c.Name = s.Side.String() + " " + c.Name
-			}
-			uses[strings.ToLower(c.Name)]++
-		}
-	}
-	for _, s := range signals {
-		for _, c := range s.Channels {
-			if uses[strings.ToLower(c.Name)] > 1 {
-				c.Name = s.SensorID + " " + c.Name
-			}
-			all.Channels = append(all.Channels, c)
-		}
-	}
-	return all
 }
 
 func writeFile(path string, write func(io.Writer) error) error {

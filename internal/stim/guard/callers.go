@@ -25,6 +25,8 @@ type Command struct {
 	Origin   gait.Origin
 	// Halt ends all output without ramps, until a later command.
 	Halt bool
+	// IsSingle asks for one pulse on each channel with a level, however long the lease.
+	IsSingle bool
 }
 
 type controller struct {
@@ -36,6 +38,7 @@ type controller struct {
 	until      time.Duration
 	// granted is levels, less the bursts that a pause has touched.
 	levels, granted stim.Levels
+	isSingle        bool
 }
 
 func (c *controller) want(levels stim.Levels, isPaused bool) {
@@ -110,7 +113,7 @@ func (g *Guard) Command(now time.Duration, link Link, cmd Command) error {
 			g.train.silence()
 		}
 	}
-	c.sequence, c.heardAt, c.until = cmd.Sequence, now, until
+	c.sequence, c.heardAt, c.until, c.isSingle = cmd.Sequence, now, until, cmd.IsSingle
 	c.want(cmd.Levels, g.arming.IsPaused)
 	return nil
 }
@@ -128,6 +131,8 @@ func (g *Guard) Test(now, issued time.Duration, channel int, current stim.Millia
 	switch {
 	case i < 0:
 		return false, fmt.Errorf("%w: channel %d is not enabled in the prescription", ErrInvalid, channel)
+	case channels[i].IsVibromotor:
+		return false, fmt.Errorf("%w: channel %d is a vibromotor, and a test burst is a current", ErrInvalid, channel)
 	case !(current > 0 && current <= channels[i].PainThreshold):
 		return false, fmt.Errorf("%w: %g mA on channel %d; use more than 0 and up to its pain threshold of %g mA", ErrInvalid, current, channel, channels[i].PainThreshold)
 	case issued <= g.test.issued:

@@ -121,7 +121,9 @@ func (g *Guard) Change(p stim.Prescription) error {
 	if err := g.check(p); err != nil {
 		return err
 	}
-	sameElectrodes := func(a, b stim.Channel) bool { return a.Number == b.Number && a.Muscle == b.Muscle && a.Side == b.Side }
+	sameElectrodes := func(a, b stim.Channel) bool {
+		return a.Number == b.Number && a.Muscle == b.Muscle && a.Site == b.Site && a.Side == b.Side
+	}
 	if !slices.EqualFunc(p.Channels, g.arming.Prescription.Channels, sameElectrodes) {
 		return fmt.Errorf("%w: the channels, their muscles or their sides differ; disarm to move electrodes", ErrInvalid)
 	}
@@ -205,7 +207,12 @@ func (g *Guard) Tick(now time.Duration) Output {
 	case now < g.test.until:
 		return g.train.tick(now, g.limits, demand{test: g.test})
 	case now < g.controller.until:
-		return g.train.tick(now, g.limits, demand{levels: g.controller.granted})
+		out := g.train.tick(now, g.limits, demand{levels: g.controller.granted})
+		if g.controller.isSingle && len(out.Pulses) > 0 {
+			g.controller.want(stim.Levels{}, false)
+			g.train.silence()
+		}
+		return out
 	default:
 		lapsed := g.train.isWorking() && !g.train.isTest
 		g.train.silence()

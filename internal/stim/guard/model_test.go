@@ -254,7 +254,7 @@ func (w *world) walk() {
 			levels = stim.Levels{}
 		}
 		w.sequence++
-		c := guard.Command{Sequence: w.sequence, Issued: w.issued(), Levels: levels, Origin: w.oracle.arming.Origin, Halt: w.oneIn(25)}
+		c := guard.Command{Sequence: w.sequence, Issued: w.issued(), Levels: levels, Origin: w.oracle.arming.Origin, Halt: w.oneIn(25), IsSingle: w.oneIn(10)}
 		if w.oneIn(40) {
 			c.Levels[w.IntN(3)] = pick(w, -0.1, 1.001, math.NaN(), math.Inf(1))
 		} else if w.oneIn(150) {

@@ -27,6 +27,7 @@ type oracle struct {
 	epoch, sequence uint64
 	heardAt, leased time.Duration
 	levels          stim.Levels
+	isSingle        bool
 	// muted marks the bursts that were asked for during a pause, until they end.
 	muted [stim.MaxChannels]bool
 
@@ -130,7 +131,7 @@ func (o *oracle) command(now time.Duration, link guard.Link, c guard.Command) bo
 		}
 	}
 	o.sequence, o.heardAt, o.leased, o.levels = c.Sequence, now, min(now, c.Issued)+120*ms, c.Levels
-	if c.Halt {
+	if o.isSingle = c.IsSingle; c.Halt {
 		o.levels = stim.Levels{}
 	}
 	o.mute()
@@ -205,6 +206,12 @@ func (o *oracle) tick(now time.Duration, out guard.Output) error {
 			return fmt.Errorf("channel %d: %w: %+v", c.Number, err, pulse)
 		}
 		seen += min(pulse.Channel, 1)
+	}
+	if o.isSingle && hasPulses && !isTest {
+		o.levels, o.muted = stim.Levels{}, [stim.MaxChannels]bool{}
+		for i := range o.channels {
+			o.channels[i].wantedAt, o.channels[i].owedSince = 0, 0
+		}
 	}
 	if o.lastTick = now; seen != len(out.Pulses) {
 		return fmt.Errorf("a pulse twice, or on a channel that is not prescribed: %v", out.Pulses)

@@ -31,6 +31,7 @@ func TestSabotage(t *testing.T) {
 		{"a rise comes at once", "train.go", "c.top = min(c.Current, c.top+rise)", "c.top = c.Current", "sudden rise"},
 		{"a burst has no longest on-time", "train.go", "now-c.burstStart >= c.LongestOn", "false", "longest on-time"},
 		{"a muscle never rests", "train.go", "Current: c.next(d, period)", "Current: max(c.next(d, period), 2)", "channel"},
+		{"a single pulse is a burst", "guard.go", "g.controller.isSingle &&", "false &&", "nobody wants"},
 		{"no pulse ever comes", "train.go", "pulse.Current > 0 &&", "false &&", "no pulse though"},
 	} {
 		t.Run(tc.name, func(t *testing.T) {

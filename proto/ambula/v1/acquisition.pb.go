@@ -189,7 +189,10 @@ type LiveSensors struct {
 	// say which foot it is on is taken to be on that leg.
 	Legs []Side `protobuf:"varint,2,rep,packed,name=legs,proto3,enum=ambula.v1.Side" json:"legs,omitempty"`
 	// The source ends after this many seconds. With 0, it goes on until it is stopped.
-	DurationS     float64 `protobuf:"fixed64,3,opt,name=duration_s,json=durationS,proto3" json:"duration_s,omitempty"`
+	DurationS float64 `protobuf:"fixed64,3,opt,name=duration_s,json=durationS,proto3" json:"duration_s,omitempty"`
+	// Publishes one channel of the first sensor as LiveSamples: its label, its number
+	// from 1, or "" for the first.
+	LiveChannel   *string `protobuf:"bytes,4,opt,name=live_channel,json=liveChannel,proto3,oneof" json:"live_channel,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -245,6 +248,106 @@ func (x *LiveSensors) GetDurationS() float64 {
 	return 0
 }
 
+func (x *LiveSensors) GetLiveChannel() string {
+	if x != nil && x.LiveChannel != nil {
+		return *x.LiveChannel
+	}
+	return ""
+}
+
+// The latest samples of one channel, as acquisition publishes them on
+// ambula.v1.live.SESSION.samples.
+type LiveSamples struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// The channel.
+	Channel *SignalChannel `protobuf:"bytes,1,opt,name=channel,proto3" json:"channel,omitempty"`
+	// When each was measured, in nanoseconds on the session's clock.
+	TimesNs []int64 `protobuf:"varint,2,rep,packed,name=times_ns,json=timesNs,proto3" json:"times_ns,omitempty"`
+	// Their values, in the channel's unit. A missing one is NaN.
+	Values []float64 `protobuf:"fixed64,3,rep,packed,name=values,proto3" json:"values,omitempty"`
+	// When the last reached acquisition, or should have if it was held up, in
+	// nanoseconds on acquisition's clock. See ClockReading.
+	ArrivedNs int64 `protobuf:"varint,4,opt,name=arrived_ns,json=arrivedNs,proto3" json:"arrived_ns,omitempty"`
+	// When the session's clock read 0, in nanoseconds on acquisition's clock.
+	ZeroNs int64 `protobuf:"varint,5,opt,name=zero_ns,json=zeroNs,proto3" json:"zero_ns,omitempty"`
+	// Where the session's samples come from.
+	Origin        Origin `protobuf:"varint,6,opt,name=origin,proto3,enum=ambula.v1.Origin" json:"origin,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *LiveSamples) Reset() {
+	*x = LiveSamples{}
+	mi := &file_ambula_v1_acquisition_proto_msgTypes[2]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *LiveSamples) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*LiveSamples) ProtoMessage() {}
+
+func (x *LiveSamples) ProtoReflect() protoreflect.Message {
+	mi := &file_ambula_v1_acquisition_proto_msgTypes[2]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use LiveSamples.ProtoReflect.Descriptor instead.
+func (*LiveSamples) Descriptor() ([]byte, []int) {
+	return file_ambula_v1_acquisition_proto_rawDescGZIP(), []int{2}
+}
+
+func (x *LiveSamples) GetChannel() *SignalChannel {
+	if x != nil {
+		return x.Channel
+	}
+	return nil
+}
+
+func (x *LiveSamples) GetTimesNs() []int64 {
+	if x != nil {
+		return x.TimesNs
+	}
+	return nil
+}
+
+func (x *LiveSamples) GetValues() []float64 {
+	if x != nil {
+		return x.Values
+	}
+	return nil
+}
+
+func (x *LiveSamples) GetArrivedNs() int64 {
+	if x != nil {
+		return x.ArrivedNs
+	}
+	return 0
+}
+
+func (x *LiveSamples) GetZeroNs() int64 {
+	if x != nil {
+		return x.ZeroNs
+	}
+	return 0
+}
+
+func (x *LiveSamples) GetOrigin() Origin {
+	if x != nil {
+		return x.Origin
+	}
+	return Origin_ORIGIN_UNSPECIFIED
+}
+
 // A simulated person with an insole on each foot. A setting that is left out
 // is that of the demo's hemiparetic walk.
 type SimulatedWalker struct {
@@ -273,7 +376,7 @@ type SimulatedWalker struct {
 
 func (x *SimulatedWalker) Reset() {
 	*x = SimulatedWalker{}
-	mi := &file_ambula_v1_acquisition_proto_msgTypes[2]
+	mi := &file_ambula_v1_acquisition_proto_msgTypes[3]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -285,7 +388,7 @@ func (x *SimulatedWalker) String() string {
 func (*SimulatedWalker) ProtoMessage() {}
 
 func (x *SimulatedWalker) ProtoReflect() protoreflect.Message {
-	mi := &file_ambula_v1_acquisition_proto_msgTypes[2]
+	mi := &file_ambula_v1_acquisition_proto_msgTypes[3]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -298,7 +401,7 @@ func (x *SimulatedWalker) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use SimulatedWalker.ProtoReflect.Descriptor instead.
 func (*SimulatedWalker) Descriptor() ([]byte, []int) {
-	return file_ambula_v1_acquisition_proto_rawDescGZIP(), []int{2}
+	return file_ambula_v1_acquisition_proto_rawDescGZIP(), []int{3}
 }
 
 func (x *SimulatedWalker) GetDurationS() float64 {
@@ -375,7 +478,7 @@ type RecordedWalk struct {
 
 func (x *RecordedWalk) Reset() {
 	*x = RecordedWalk{}
-	mi := &file_ambula_v1_acquisition_proto_msgTypes[3]
+	mi := &file_ambula_v1_acquisition_proto_msgTypes[4]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -387,7 +490,7 @@ func (x *RecordedWalk) String() string {
 func (*RecordedWalk) ProtoMessage() {}
 
 func (x *RecordedWalk) ProtoReflect() protoreflect.Message {
-	mi := &file_ambula_v1_acquisition_proto_msgTypes[3]
+	mi := &file_ambula_v1_acquisition_proto_msgTypes[4]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -400,7 +503,7 @@ func (x *RecordedWalk) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use RecordedWalk.ProtoReflect.Descriptor instead.
 func (*RecordedWalk) Descriptor() ([]byte, []int) {
-	return file_ambula_v1_acquisition_proto_rawDescGZIP(), []int{3}
+	return file_ambula_v1_acquisition_proto_rawDescGZIP(), []int{4}
 }
 
 func (x *RecordedWalk) GetFrames() []*Frame {
@@ -433,7 +536,7 @@ type Acquisition struct {
 
 func (x *Acquisition) Reset() {
 	*x = Acquisition{}
-	mi := &file_ambula_v1_acquisition_proto_msgTypes[4]
+	mi := &file_ambula_v1_acquisition_proto_msgTypes[5]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -445,7 +548,7 @@ func (x *Acquisition) String() string {
 func (*Acquisition) ProtoMessage() {}
 
 func (x *Acquisition) ProtoReflect() protoreflect.Message {
-	mi := &file_ambula_v1_acquisition_proto_msgTypes[4]
+	mi := &file_ambula_v1_acquisition_proto_msgTypes[5]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -458,7 +561,7 @@ func (x *Acquisition) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Acquisition.ProtoReflect.Descriptor instead.
 func (*Acquisition) Descriptor() ([]byte, []int) {
-	return file_ambula_v1_acquisition_proto_rawDescGZIP(), []int{4}
+	return file_ambula_v1_acquisition_proto_rawDescGZIP(), []int{5}
 }
 
 func (x *Acquisition) GetSessionId() string {
@@ -523,7 +626,7 @@ type StartAcquisitionRequest struct {
 
 func (x *StartAcquisitionRequest) Reset() {
 	*x = StartAcquisitionRequest{}
-	mi := &file_ambula_v1_acquisition_proto_msgTypes[5]
+	mi := &file_ambula_v1_acquisition_proto_msgTypes[6]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -535,7 +638,7 @@ func (x *StartAcquisitionRequest) String() string {
 func (*StartAcquisitionRequest) ProtoMessage() {}
 
 func (x *StartAcquisitionRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_ambula_v1_acquisition_proto_msgTypes[5]
+	mi := &file_ambula_v1_acquisition_proto_msgTypes[6]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -548,7 +651,7 @@ func (x *StartAcquisitionRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use StartAcquisitionRequest.ProtoReflect.Descriptor instead.
 func (*StartAcquisitionRequest) Descriptor() ([]byte, []int) {
-	return file_ambula_v1_acquisition_proto_rawDescGZIP(), []int{5}
+	return file_ambula_v1_acquisition_proto_rawDescGZIP(), []int{6}
 }
 
 func (x *StartAcquisitionRequest) GetSessionId() string {
@@ -576,7 +679,7 @@ type StartAcquisitionResponse struct {
 
 func (x *StartAcquisitionResponse) Reset() {
 	*x = StartAcquisitionResponse{}
-	mi := &file_ambula_v1_acquisition_proto_msgTypes[6]
+	mi := &file_ambula_v1_acquisition_proto_msgTypes[7]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -588,7 +691,7 @@ func (x *StartAcquisitionResponse) String() string {
 func (*StartAcquisitionResponse) ProtoMessage() {}
 
 func (x *StartAcquisitionResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_ambula_v1_acquisition_proto_msgTypes[6]
+	mi := &file_ambula_v1_acquisition_proto_msgTypes[7]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -601,7 +704,7 @@ func (x *StartAcquisitionResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use StartAcquisitionResponse.ProtoReflect.Descriptor instead.
 func (*StartAcquisitionResponse) Descriptor() ([]byte, []int) {
-	return file_ambula_v1_acquisition_proto_rawDescGZIP(), []int{6}
+	return file_ambula_v1_acquisition_proto_rawDescGZIP(), []int{7}
 }
 
 func (x *StartAcquisitionResponse) GetAcquisition() *Acquisition {
@@ -622,7 +725,7 @@ type GetAcquisitionRequest struct {
 
 func (x *GetAcquisitionRequest) Reset() {
 	*x = GetAcquisitionRequest{}
-	mi := &file_ambula_v1_acquisition_proto_msgTypes[7]
+	mi := &file_ambula_v1_acquisition_proto_msgTypes[8]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -634,7 +737,7 @@ func (x *GetAcquisitionRequest) String() string {
 func (*GetAcquisitionRequest) ProtoMessage() {}
 
 func (x *GetAcquisitionRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_ambula_v1_acquisition_proto_msgTypes[7]
+	mi := &file_ambula_v1_acquisition_proto_msgTypes[8]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -647,7 +750,7 @@ func (x *GetAcquisitionRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use GetAcquisitionRequest.ProtoReflect.Descriptor instead.
 func (*GetAcquisitionRequest) Descriptor() ([]byte, []int) {
-	return file_ambula_v1_acquisition_proto_rawDescGZIP(), []int{7}
+	return file_ambula_v1_acquisition_proto_rawDescGZIP(), []int{8}
 }
 
 func (x *GetAcquisitionRequest) GetSessionId() string {
@@ -668,7 +771,7 @@ type GetAcquisitionResponse struct {
 
 func (x *GetAcquisitionResponse) Reset() {
 	*x = GetAcquisitionResponse{}
-	mi := &file_ambula_v1_acquisition_proto_msgTypes[8]
+	mi := &file_ambula_v1_acquisition_proto_msgTypes[9]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -680,7 +783,7 @@ func (x *GetAcquisitionResponse) String() string {
 func (*GetAcquisitionResponse) ProtoMessage() {}
 
 func (x *GetAcquisitionResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_ambula_v1_acquisition_proto_msgTypes[8]
+	mi := &file_ambula_v1_acquisition_proto_msgTypes[9]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -693,7 +796,7 @@ func (x *GetAcquisitionResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use GetAcquisitionResponse.ProtoReflect.Descriptor instead.
 func (*GetAcquisitionResponse) Descriptor() ([]byte, []int) {
-	return file_ambula_v1_acquisition_proto_rawDescGZIP(), []int{8}
+	return file_ambula_v1_acquisition_proto_rawDescGZIP(), []int{9}
 }
 
 func (x *GetAcquisitionResponse) GetAcquisition() *Acquisition {
@@ -714,7 +817,7 @@ type StopAcquisitionRequest struct {
 
 func (x *StopAcquisitionRequest) Reset() {
 	*x = StopAcquisitionRequest{}
-	mi := &file_ambula_v1_acquisition_proto_msgTypes[9]
+	mi := &file_ambula_v1_acquisition_proto_msgTypes[10]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -726,7 +829,7 @@ func (x *StopAcquisitionRequest) String() string {
 func (*StopAcquisitionRequest) ProtoMessage() {}
 
 func (x *StopAcquisitionRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_ambula_v1_acquisition_proto_msgTypes[9]
+	mi := &file_ambula_v1_acquisition_proto_msgTypes[10]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -739,7 +842,7 @@ func (x *StopAcquisitionRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use StopAcquisitionRequest.ProtoReflect.Descriptor instead.
 func (*StopAcquisitionRequest) Descriptor() ([]byte, []int) {
-	return file_ambula_v1_acquisition_proto_rawDescGZIP(), []int{9}
+	return file_ambula_v1_acquisition_proto_rawDescGZIP(), []int{10}
 }
 
 func (x *StopAcquisitionRequest) GetSessionId() string {
@@ -760,7 +863,7 @@ type StopAcquisitionResponse struct {
 
 func (x *StopAcquisitionResponse) Reset() {
 	*x = StopAcquisitionResponse{}
-	mi := &file_ambula_v1_acquisition_proto_msgTypes[10]
+	mi := &file_ambula_v1_acquisition_proto_msgTypes[11]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -772,7 +875,7 @@ func (x *StopAcquisitionResponse) String() string {
 func (*StopAcquisitionResponse) ProtoMessage() {}
 
 func (x *StopAcquisitionResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_ambula_v1_acquisition_proto_msgTypes[10]
+	mi := &file_ambula_v1_acquisition_proto_msgTypes[11]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -785,7 +888,7 @@ func (x *StopAcquisitionResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use StopAcquisitionResponse.ProtoReflect.Descriptor instead.
 func (*StopAcquisitionResponse) Descriptor() ([]byte, []int) {
-	return file_ambula_v1_acquisition_proto_rawDescGZIP(), []int{10}
+	return file_ambula_v1_acquisition_proto_rawDescGZIP(), []int{11}
 }
 
 func (x *StopAcquisitionResponse) GetAcquisition() *Acquisition {
@@ -806,7 +909,7 @@ type ReadRecordingRequest struct {
 
 func (x *ReadRecordingRequest) Reset() {
 	*x = ReadRecordingRequest{}
-	mi := &file_ambula_v1_acquisition_proto_msgTypes[11]
+	mi := &file_ambula_v1_acquisition_proto_msgTypes[12]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -818,7 +921,7 @@ func (x *ReadRecordingRequest) String() string {
 func (*ReadRecordingRequest) ProtoMessage() {}
 
 func (x *ReadRecordingRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_ambula_v1_acquisition_proto_msgTypes[11]
+	mi := &file_ambula_v1_acquisition_proto_msgTypes[12]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -831,7 +934,7 @@ func (x *ReadRecordingRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ReadRecordingRequest.ProtoReflect.Descriptor instead.
 func (*ReadRecordingRequest) Descriptor() ([]byte, []int) {
-	return file_ambula_v1_acquisition_proto_rawDescGZIP(), []int{11}
+	return file_ambula_v1_acquisition_proto_rawDescGZIP(), []int{12}
 }
 
 func (x *ReadRecordingRequest) GetSessionId() string {
@@ -852,7 +955,7 @@ type ReadRecordingResponse struct {
 
 func (x *ReadRecordingResponse) Reset() {
 	*x = ReadRecordingResponse{}
-	mi := &file_ambula_v1_acquisition_proto_msgTypes[12]
+	mi := &file_ambula_v1_acquisition_proto_msgTypes[13]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -864,7 +967,7 @@ func (x *ReadRecordingResponse) String() string {
 func (*ReadRecordingResponse) ProtoMessage() {}
 
 func (x *ReadRecordingResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_ambula_v1_acquisition_proto_msgTypes[12]
+	mi := &file_ambula_v1_acquisition_proto_msgTypes[13]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -877,7 +980,7 @@ func (x *ReadRecordingResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ReadRecordingResponse.ProtoReflect.Descriptor instead.
 func (*ReadRecordingResponse) Descriptor() ([]byte, []int) {
-	return file_ambula_v1_acquisition_proto_rawDescGZIP(), []int{12}
+	return file_ambula_v1_acquisition_proto_rawDescGZIP(), []int{13}
 }
 
 func (x *ReadRecordingResponse) GetChunk() *Chunk {
@@ -908,7 +1011,7 @@ type Sensor struct {
 
 func (x *Sensor) Reset() {
 	*x = Sensor{}
-	mi := &file_ambula_v1_acquisition_proto_msgTypes[13]
+	mi := &file_ambula_v1_acquisition_proto_msgTypes[14]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -920,7 +1023,7 @@ func (x *Sensor) String() string {
 func (*Sensor) ProtoMessage() {}
 
 func (x *Sensor) ProtoReflect() protoreflect.Message {
-	mi := &file_ambula_v1_acquisition_proto_msgTypes[13]
+	mi := &file_ambula_v1_acquisition_proto_msgTypes[14]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -933,7 +1036,7 @@ func (x *Sensor) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Sensor.ProtoReflect.Descriptor instead.
 func (*Sensor) Descriptor() ([]byte, []int) {
-	return file_ambula_v1_acquisition_proto_rawDescGZIP(), []int{13}
+	return file_ambula_v1_acquisition_proto_rawDescGZIP(), []int{14}
 }
 
 func (x *Sensor) GetSensorId() string {
@@ -989,7 +1092,7 @@ type ListSensorsRequest struct {
 
 func (x *ListSensorsRequest) Reset() {
 	*x = ListSensorsRequest{}
-	mi := &file_ambula_v1_acquisition_proto_msgTypes[14]
+	mi := &file_ambula_v1_acquisition_proto_msgTypes[15]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1001,7 +1104,7 @@ func (x *ListSensorsRequest) String() string {
 func (*ListSensorsRequest) ProtoMessage() {}
 
 func (x *ListSensorsRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_ambula_v1_acquisition_proto_msgTypes[14]
+	mi := &file_ambula_v1_acquisition_proto_msgTypes[15]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1014,7 +1117,7 @@ func (x *ListSensorsRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ListSensorsRequest.ProtoReflect.Descriptor instead.
 func (*ListSensorsRequest) Descriptor() ([]byte, []int) {
-	return file_ambula_v1_acquisition_proto_rawDescGZIP(), []int{14}
+	return file_ambula_v1_acquisition_proto_rawDescGZIP(), []int{15}
 }
 
 func (x *ListSensorsRequest) GetIncludeSimulated() bool {
@@ -1035,7 +1138,7 @@ type ListSensorsResponse struct {
 
 func (x *ListSensorsResponse) Reset() {
 	*x = ListSensorsResponse{}
-	mi := &file_ambula_v1_acquisition_proto_msgTypes[15]
+	mi := &file_ambula_v1_acquisition_proto_msgTypes[16]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1047,7 +1150,7 @@ func (x *ListSensorsResponse) String() string {
 func (*ListSensorsResponse) ProtoMessage() {}
 
 func (x *ListSensorsResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_ambula_v1_acquisition_proto_msgTypes[15]
+	mi := &file_ambula_v1_acquisition_proto_msgTypes[16]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1060,7 +1163,7 @@ func (x *ListSensorsResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ListSensorsResponse.ProtoReflect.Descriptor instead.
 func (*ListSensorsResponse) Descriptor() ([]byte, []int) {
-	return file_ambula_v1_acquisition_proto_rawDescGZIP(), []int{15}
+	return file_ambula_v1_acquisition_proto_rawDescGZIP(), []int{16}
 }
 
 func (x *ListSensorsResponse) GetSensors() []*Sensor {
@@ -1081,7 +1184,7 @@ type WatchSensorRequest struct {
 
 func (x *WatchSensorRequest) Reset() {
 	*x = WatchSensorRequest{}
-	mi := &file_ambula_v1_acquisition_proto_msgTypes[16]
+	mi := &file_ambula_v1_acquisition_proto_msgTypes[17]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1093,7 +1196,7 @@ func (x *WatchSensorRequest) String() string {
 func (*WatchSensorRequest) ProtoMessage() {}
 
 func (x *WatchSensorRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_ambula_v1_acquisition_proto_msgTypes[16]
+	mi := &file_ambula_v1_acquisition_proto_msgTypes[17]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1106,7 +1209,7 @@ func (x *WatchSensorRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use WatchSensorRequest.ProtoReflect.Descriptor instead.
 func (*WatchSensorRequest) Descriptor() ([]byte, []int) {
-	return file_ambula_v1_acquisition_proto_rawDescGZIP(), []int{16}
+	return file_ambula_v1_acquisition_proto_rawDescGZIP(), []int{17}
 }
 
 func (x *WatchSensorRequest) GetSensorId() string {
@@ -1147,7 +1250,7 @@ type WatchSensorResponse struct {
 
 func (x *WatchSensorResponse) Reset() {
 	*x = WatchSensorResponse{}
-	mi := &file_ambula_v1_acquisition_proto_msgTypes[17]
+	mi := &file_ambula_v1_acquisition_proto_msgTypes[18]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1159,7 +1262,7 @@ func (x *WatchSensorResponse) String() string {
 func (*WatchSensorResponse) ProtoMessage() {}
 
 func (x *WatchSensorResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_ambula_v1_acquisition_proto_msgTypes[17]
+	mi := &file_ambula_v1_acquisition_proto_msgTypes[18]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1172,7 +1275,7 @@ func (x *WatchSensorResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use WatchSensorResponse.ProtoReflect.Descriptor instead.
 func (*WatchSensorResponse) Descriptor() ([]byte, []int) {
-	return file_ambula_v1_acquisition_proto_rawDescGZIP(), []int{17}
+	return file_ambula_v1_acquisition_proto_rawDescGZIP(), []int{18}
 }
 
 func (x *WatchSensorResponse) GetSignal() *SignalInfo {
@@ -1266,7 +1369,7 @@ type SendSamplesRequest struct {
 
 func (x *SendSamplesRequest) Reset() {
 	*x = SendSamplesRequest{}
-	mi := &file_ambula_v1_acquisition_proto_msgTypes[18]
+	mi := &file_ambula_v1_acquisition_proto_msgTypes[19]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1278,7 +1381,7 @@ func (x *SendSamplesRequest) String() string {
 func (*SendSamplesRequest) ProtoMessage() {}
 
 func (x *SendSamplesRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_ambula_v1_acquisition_proto_msgTypes[18]
+	mi := &file_ambula_v1_acquisition_proto_msgTypes[19]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1291,7 +1394,7 @@ func (x *SendSamplesRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use SendSamplesRequest.ProtoReflect.Descriptor instead.
 func (*SendSamplesRequest) Descriptor() ([]byte, []int) {
-	return file_ambula_v1_acquisition_proto_rawDescGZIP(), []int{18}
+	return file_ambula_v1_acquisition_proto_rawDescGZIP(), []int{19}
 }
 
 func (x *SendSamplesRequest) GetSignal() *SignalInfo {
@@ -1321,7 +1424,7 @@ type SentSample struct {
 
 func (x *SentSample) Reset() {
 	*x = SentSample{}
-	mi := &file_ambula_v1_acquisition_proto_msgTypes[19]
+	mi := &file_ambula_v1_acquisition_proto_msgTypes[20]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1333,7 +1436,7 @@ func (x *SentSample) String() string {
 func (*SentSample) ProtoMessage() {}
 
 func (x *SentSample) ProtoReflect() protoreflect.Message {
-	mi := &file_ambula_v1_acquisition_proto_msgTypes[19]
+	mi := &file_ambula_v1_acquisition_proto_msgTypes[20]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1346,7 +1449,7 @@ func (x *SentSample) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use SentSample.ProtoReflect.Descriptor instead.
 func (*SentSample) Descriptor() ([]byte, []int) {
-	return file_ambula_v1_acquisition_proto_rawDescGZIP(), []int{19}
+	return file_ambula_v1_acquisition_proto_rawDescGZIP(), []int{20}
 }
 
 func (x *SentSample) GetTimeS() float64 {
@@ -1374,7 +1477,7 @@ type SendSamplesResponse struct {
 
 func (x *SendSamplesResponse) Reset() {
 	*x = SendSamplesResponse{}
-	mi := &file_ambula_v1_acquisition_proto_msgTypes[20]
+	mi := &file_ambula_v1_acquisition_proto_msgTypes[21]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1386,7 +1489,7 @@ func (x *SendSamplesResponse) String() string {
 func (*SendSamplesResponse) ProtoMessage() {}
 
 func (x *SendSamplesResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_ambula_v1_acquisition_proto_msgTypes[20]
+	mi := &file_ambula_v1_acquisition_proto_msgTypes[21]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1399,7 +1502,7 @@ func (x *SendSamplesResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use SendSamplesResponse.ProtoReflect.Descriptor instead.
 func (*SendSamplesResponse) Descriptor() ([]byte, []int) {
-	return file_ambula_v1_acquisition_proto_rawDescGZIP(), []int{20}
+	return file_ambula_v1_acquisition_proto_rawDescGZIP(), []int{21}
 }
 
 func (x *SendSamplesResponse) GetSamples() uint64 {
@@ -1418,13 +1521,23 @@ const file_ambula_v1_acquisition_proto_rawDesc = "" +
 	"\tsimulated\x18\x01 \x01(\v2\x1a.ambula.v1.SimulatedWalkerH\x00R\tsimulated\x125\n" +
 	"\brecorded\x18\x02 \x01(\v2\x17.ambula.v1.RecordedWalkH\x00R\brecorded\x12,\n" +
 	"\x04live\x18\x03 \x01(\v2\x16.ambula.v1.LiveSensorsH\x00R\x04liveB\x06\n" +
-	"\x04kind\"p\n" +
+	"\x04kind\"\xa9\x01\n" +
 	"\vLiveSensors\x12\x1d\n" +
 	"\n" +
 	"sensor_ids\x18\x01 \x03(\tR\tsensorIds\x12#\n" +
 	"\x04legs\x18\x02 \x03(\x0e2\x0f.ambula.v1.SideR\x04legs\x12\x1d\n" +
 	"\n" +
-	"duration_s\x18\x03 \x01(\x01R\tdurationS\"\xc6\x03\n" +
+	"duration_s\x18\x03 \x01(\x01R\tdurationS\x12&\n" +
+	"\flive_channel\x18\x04 \x01(\tH\x00R\vliveChannel\x88\x01\x01B\x0f\n" +
+	"\r_live_channel\"\xd7\x01\n" +
+	"\vLiveSamples\x122\n" +
+	"\achannel\x18\x01 \x01(\v2\x18.ambula.v1.SignalChannelR\achannel\x12\x19\n" +
+	"\btimes_ns\x18\x02 \x03(\x03R\atimesNs\x12\x16\n" +
+	"\x06values\x18\x03 \x03(\x01R\x06values\x12\x1d\n" +
+	"\n" +
+	"arrived_ns\x18\x04 \x01(\x03R\tarrivedNs\x12\x17\n" +
+	"\azero_ns\x18\x05 \x01(\x03R\x06zeroNs\x12)\n" +
+	"\x06origin\x18\x06 \x01(\x0e2\x11.ambula.v1.OriginR\x06origin\"\xc6\x03\n" +
 	"\x0fSimulatedWalker\x12\"\n" +
 	"\n" +
 	"duration_s\x18\x01 \x01(\x01H\x00R\tdurationS\x88\x01\x01\x12\x1c\n" +
@@ -1544,78 +1657,82 @@ func file_ambula_v1_acquisition_proto_rawDescGZIP() []byte {
 }
 
 var file_ambula_v1_acquisition_proto_enumTypes = make([]protoimpl.EnumInfo, 1)
-var file_ambula_v1_acquisition_proto_msgTypes = make([]protoimpl.MessageInfo, 21)
+var file_ambula_v1_acquisition_proto_msgTypes = make([]protoimpl.MessageInfo, 22)
 var file_ambula_v1_acquisition_proto_goTypes = []any{
 	(SensorRole)(0),                  // 0: ambula.v1.SensorRole
 	(*Source)(nil),                   // 1: ambula.v1.Source
 	(*LiveSensors)(nil),              // 2: ambula.v1.LiveSensors
-	(*SimulatedWalker)(nil),          // 3: ambula.v1.SimulatedWalker
-	(*RecordedWalk)(nil),             // 4: ambula.v1.RecordedWalk
-	(*Acquisition)(nil),              // 5: ambula.v1.Acquisition
-	(*StartAcquisitionRequest)(nil),  // 6: ambula.v1.StartAcquisitionRequest
-	(*StartAcquisitionResponse)(nil), // 7: ambula.v1.StartAcquisitionResponse
-	(*GetAcquisitionRequest)(nil),    // 8: ambula.v1.GetAcquisitionRequest
-	(*GetAcquisitionResponse)(nil),   // 9: ambula.v1.GetAcquisitionResponse
-	(*StopAcquisitionRequest)(nil),   // 10: ambula.v1.StopAcquisitionRequest
-	(*StopAcquisitionResponse)(nil),  // 11: ambula.v1.StopAcquisitionResponse
-	(*ReadRecordingRequest)(nil),     // 12: ambula.v1.ReadRecordingRequest
-	(*ReadRecordingResponse)(nil),    // 13: ambula.v1.ReadRecordingResponse
-	(*Sensor)(nil),                   // 14: ambula.v1.Sensor
-	(*ListSensorsRequest)(nil),       // 15: ambula.v1.ListSensorsRequest
-	(*ListSensorsResponse)(nil),      // 16: ambula.v1.ListSensorsResponse
-	(*WatchSensorRequest)(nil),       // 17: ambula.v1.WatchSensorRequest
-	(*WatchSensorResponse)(nil),      // 18: ambula.v1.WatchSensorResponse
-	(*SendSamplesRequest)(nil),       // 19: ambula.v1.SendSamplesRequest
-	(*SentSample)(nil),               // 20: ambula.v1.SentSample
-	(*SendSamplesResponse)(nil),      // 21: ambula.v1.SendSamplesResponse
-	(Side)(0),                        // 22: ambula.v1.Side
-	(*Frame)(nil),                    // 23: ambula.v1.Frame
-	(*SourceInfo)(nil),               // 24: ambula.v1.SourceInfo
-	(*Notice)(nil),                   // 25: ambula.v1.Notice
-	(*Chunk)(nil),                    // 26: ambula.v1.Chunk
-	(Origin)(0),                      // 27: ambula.v1.Origin
-	(*SignalInfo)(nil),               // 28: ambula.v1.SignalInfo
+	(*LiveSamples)(nil),              // 3: ambula.v1.LiveSamples
+	(*SimulatedWalker)(nil),          // 4: ambula.v1.SimulatedWalker
+	(*RecordedWalk)(nil),             // 5: ambula.v1.RecordedWalk
+	(*Acquisition)(nil),              // 6: ambula.v1.Acquisition
+	(*StartAcquisitionRequest)(nil),  // 7: ambula.v1.StartAcquisitionRequest
+	(*StartAcquisitionResponse)(nil), // 8: ambula.v1.StartAcquisitionResponse
+	(*GetAcquisitionRequest)(nil),    // 9: ambula.v1.GetAcquisitionRequest
+	(*GetAcquisitionResponse)(nil),   // 10: ambula.v1.GetAcquisitionResponse
+	(*StopAcquisitionRequest)(nil),   // 11: ambula.v1.StopAcquisitionRequest
+	(*StopAcquisitionResponse)(nil),  // 12: ambula.v1.StopAcquisitionResponse
+	(*ReadRecordingRequest)(nil),     // 13: ambula.v1.ReadRecordingRequest
+	(*ReadRecordingResponse)(nil),    // 14: ambula.v1.ReadRecordingResponse
+	(*Sensor)(nil),                   // 15: ambula.v1.Sensor
+	(*ListSensorsRequest)(nil),       // 16: ambula.v1.ListSensorsRequest
+	(*ListSensorsResponse)(nil),      // 17: ambula.v1.ListSensorsResponse
+	(*WatchSensorRequest)(nil),       // 18: ambula.v1.WatchSensorRequest
+	(*WatchSensorResponse)(nil),      // 19: ambula.v1.WatchSensorResponse
+	(*SendSamplesRequest)(nil),       // 20: ambula.v1.SendSamplesRequest
+	(*SentSample)(nil),               // 21: ambula.v1.SentSample
+	(*SendSamplesResponse)(nil),      // 22: ambula.v1.SendSamplesResponse
+	(Side)(0),                        // 23: ambula.v1.Side
+	(*SignalChannel)(nil),            // 24: ambula.v1.SignalChannel
+	(Origin)(0),                      // 25: ambula.v1.Origin
+	(*Frame)(nil),                    // 26: ambula.v1.Frame
+	(*SourceInfo)(nil),               // 27: ambula.v1.SourceInfo
+	(*Notice)(nil),                   // 28: ambula.v1.Notice
+	(*Chunk)(nil),                    // 29: ambula.v1.Chunk
+	(*SignalInfo)(nil),               // 30: ambula.v1.SignalInfo
 }
 var file_ambula_v1_acquisition_proto_depIdxs = []int32{
-	3,  // 0: ambula.v1.Source.simulated:type_name -> ambula.v1.SimulatedWalker
-	4,  // 1: ambula.v1.Source.recorded:type_name -> ambula.v1.RecordedWalk
+	4,  // 0: ambula.v1.Source.simulated:type_name -> ambula.v1.SimulatedWalker
+	5,  // 1: ambula.v1.Source.recorded:type_name -> ambula.v1.RecordedWalk
 	2,  // 2: ambula.v1.Source.live:type_name -> ambula.v1.LiveSensors
-	22, // 3: ambula.v1.LiveSensors.legs:type_name -> ambula.v1.Side
-	22, // 4: ambula.v1.SimulatedWalker.affected:type_name -> ambula.v1.Side
-	23, // 5: ambula.v1.RecordedWalk.frames:type_name -> ambula.v1.Frame
-	24, // 6: ambula.v1.Acquisition.source:type_name -> ambula.v1.SourceInfo
-	25, // 7: ambula.v1.Acquisition.notices:type_name -> ambula.v1.Notice
-	1,  // 8: ambula.v1.StartAcquisitionRequest.source:type_name -> ambula.v1.Source
-	5,  // 9: ambula.v1.StartAcquisitionResponse.acquisition:type_name -> ambula.v1.Acquisition
-	5,  // 10: ambula.v1.GetAcquisitionResponse.acquisition:type_name -> ambula.v1.Acquisition
-	5,  // 11: ambula.v1.StopAcquisitionResponse.acquisition:type_name -> ambula.v1.Acquisition
-	26, // 12: ambula.v1.ReadRecordingResponse.chunk:type_name -> ambula.v1.Chunk
-	0,  // 13: ambula.v1.Sensor.role:type_name -> ambula.v1.SensorRole
-	27, // 14: ambula.v1.Sensor.origin:type_name -> ambula.v1.Origin
-	14, // 15: ambula.v1.ListSensorsResponse.sensors:type_name -> ambula.v1.Sensor
-	28, // 16: ambula.v1.WatchSensorResponse.signal:type_name -> ambula.v1.SignalInfo
-	23, // 17: ambula.v1.WatchSensorResponse.frames:type_name -> ambula.v1.Frame
-	28, // 18: ambula.v1.SendSamplesRequest.signal:type_name -> ambula.v1.SignalInfo
-	20, // 19: ambula.v1.SendSamplesRequest.samples:type_name -> ambula.v1.SentSample
-	6,  // 20: ambula.v1.AcquisitionService.StartAcquisition:input_type -> ambula.v1.StartAcquisitionRequest
-	8,  // 21: ambula.v1.AcquisitionService.GetAcquisition:input_type -> ambula.v1.GetAcquisitionRequest
-	10, // 22: ambula.v1.AcquisitionService.StopAcquisition:input_type -> ambula.v1.StopAcquisitionRequest
-	12, // 23: ambula.v1.AcquisitionService.ReadRecording:input_type -> ambula.v1.ReadRecordingRequest
-	15, // 24: ambula.v1.AcquisitionService.ListSensors:input_type -> ambula.v1.ListSensorsRequest
-	17, // 25: ambula.v1.AcquisitionService.WatchSensor:input_type -> ambula.v1.WatchSensorRequest
-	19, // 26: ambula.v1.AcquisitionService.SendSamples:input_type -> ambula.v1.SendSamplesRequest
-	7,  // 27: ambula.v1.AcquisitionService.StartAcquisition:output_type -> ambula.v1.StartAcquisitionResponse
-	9,  // 28: ambula.v1.AcquisitionService.GetAcquisition:output_type -> ambula.v1.GetAcquisitionResponse
-	11, // 29: ambula.v1.AcquisitionService.StopAcquisition:output_type -> ambula.v1.StopAcquisitionResponse
-	13, // 30: ambula.v1.AcquisitionService.ReadRecording:output_type -> ambula.v1.ReadRecordingResponse
-	16, // 31: ambula.v1.AcquisitionService.ListSensors:output_type -> ambula.v1.ListSensorsResponse
-	18, // 32: ambula.v1.AcquisitionService.WatchSensor:output_type -> ambula.v1.WatchSensorResponse
-	21, // 33: ambula.v1.AcquisitionService.SendSamples:output_type -> ambula.v1.SendSamplesResponse
-	27, // [27:34] is the sub-list for method output_type
-	20, // [20:27] is the sub-list for method input_type
-	20, // [20:20] is the sub-list for extension type_name
-	20, // [20:20] is the sub-list for extension extendee
-	0,  // [0:20] is the sub-list for field type_name
+	23, // 3: ambula.v1.LiveSensors.legs:type_name -> ambula.v1.Side
+	24, // 4: ambula.v1.LiveSamples.channel:type_name -> ambula.v1.SignalChannel
+	25, // 5: ambula.v1.LiveSamples.origin:type_name -> ambula.v1.Origin
+	23, // 6: ambula.v1.SimulatedWalker.affected:type_name -> ambula.v1.Side
+	26, // 7: ambula.v1.RecordedWalk.frames:type_name -> ambula.v1.Frame
+	27, // 8: ambula.v1.Acquisition.source:type_name -> ambula.v1.SourceInfo
+	28, // 9: ambula.v1.Acquisition.notices:type_name -> ambula.v1.Notice
+	1,  // 10: ambula.v1.StartAcquisitionRequest.source:type_name -> ambula.v1.Source
+	6,  // 11: ambula.v1.StartAcquisitionResponse.acquisition:type_name -> ambula.v1.Acquisition
+	6,  // 12: ambula.v1.GetAcquisitionResponse.acquisition:type_name -> ambula.v1.Acquisition
+	6,  // 13: ambula.v1.StopAcquisitionResponse.acquisition:type_name -> ambula.v1.Acquisition
+	29, // 14: ambula.v1.ReadRecordingResponse.chunk:type_name -> ambula.v1.Chunk
+	0,  // 15: ambula.v1.Sensor.role:type_name -> ambula.v1.SensorRole
+	25, // 16: ambula.v1.Sensor.origin:type_name -> ambula.v1.Origin
+	15, // 17: ambula.v1.ListSensorsResponse.sensors:type_name -> ambula.v1.Sensor
+	30, // 18: ambula.v1.WatchSensorResponse.signal:type_name -> ambula.v1.SignalInfo
+	26, // 19: ambula.v1.WatchSensorResponse.frames:type_name -> ambula.v1.Frame
+	30, // 20: ambula.v1.SendSamplesRequest.signal:type_name -> ambula.v1.SignalInfo
+	21, // 21: ambula.v1.SendSamplesRequest.samples:type_name -> ambula.v1.SentSample
+	7,  // 22: ambula.v1.AcquisitionService.StartAcquisition:input_type -> ambula.v1.StartAcquisitionRequest
+	9,  // 23: ambula.v1.AcquisitionService.GetAcquisition:input_type -> ambula.v1.GetAcquisitionRequest
+	11, // 24: ambula.v1.AcquisitionService.StopAcquisition:input_type -> ambula.v1.StopAcquisitionRequest
+	13, // 25: ambula.v1.AcquisitionService.ReadRecording:input_type -> ambula.v1.ReadRecordingRequest
+	16, // 26: ambula.v1.AcquisitionService.ListSensors:input_type -> ambula.v1.ListSensorsRequest
+	18, // 27: ambula.v1.AcquisitionService.WatchSensor:input_type -> ambula.v1.WatchSensorRequest
+	20, // 28: ambula.v1.AcquisitionService.SendSamples:input_type -> ambula.v1.SendSamplesRequest
+	8,  // 29: ambula.v1.AcquisitionService.StartAcquisition:output_type -> ambula.v1.StartAcquisitionResponse
+	10, // 30: ambula.v1.AcquisitionService.GetAcquisition:output_type -> ambula.v1.GetAcquisitionResponse
+	12, // 31: ambula.v1.AcquisitionService.StopAcquisition:output_type -> ambula.v1.StopAcquisitionResponse
+	14, // 32: ambula.v1.AcquisitionService.ReadRecording:output_type -> ambula.v1.ReadRecordingResponse
+	17, // 33: ambula.v1.AcquisitionService.ListSensors:output_type -> ambula.v1.ListSensorsResponse
+	19, // 34: ambula.v1.AcquisitionService.WatchSensor:output_type -> ambula.v1.WatchSensorResponse
+	22, // 35: ambula.v1.AcquisitionService.SendSamples:output_type -> ambula.v1.SendSamplesResponse
+	29, // [29:36] is the sub-list for method output_type
+	22, // [22:29] is the sub-list for method input_type
+	22, // [22:22] is the sub-list for extension type_name
+	22, // [22:22] is the sub-list for extension extendee
+	0,  // [0:22] is the sub-list for field type_name
 }
 
 func init() { file_ambula_v1_acquisition_proto_init() }
@@ -1630,14 +1747,15 @@ func file_ambula_v1_acquisition_proto_init() {
 		(*Source_Recorded)(nil),
 		(*Source_Live)(nil),
 	}
-	file_ambula_v1_acquisition_proto_msgTypes[2].OneofWrappers = []any{}
+	file_ambula_v1_acquisition_proto_msgTypes[1].OneofWrappers = []any{}
+	file_ambula_v1_acquisition_proto_msgTypes[3].OneofWrappers = []any{}
 	type x struct{}
 	out := protoimpl.TypeBuilder{
 		File: protoimpl.DescBuilder{
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_ambula_v1_acquisition_proto_rawDesc), len(file_ambula_v1_acquisition_proto_rawDesc)),
 			NumEnums:      1,
-			NumMessages:   21,
+			NumMessages:   22,
 			NumExtensions: 0,
 			NumServices:   1,
 		},

@@ -85,6 +85,8 @@ const (
 	SessionKind_SESSION_KIND_WALK SessionKind = 1
 	// Test bursts at rest, to find each muscle's thresholds.
 	SessionKind_SESSION_KIND_THRESHOLDS SessionKind = 2
+	// A sensory protocol. It ends by itself.
+	SessionKind_SESSION_KIND_PROTOCOL SessionKind = 3
 )
 
 // Enum value maps for SessionKind.
@@ -93,11 +95,13 @@ var (
 		0: "SESSION_KIND_UNSPECIFIED",
 		1: "SESSION_KIND_WALK",
 		2: "SESSION_KIND_THRESHOLDS",
+		3: "SESSION_KIND_PROTOCOL",
 	}
 	SessionKind_value = map[string]int32{
 		"SESSION_KIND_UNSPECIFIED": 0,
 		"SESSION_KIND_WALK":        1,
 		"SESSION_KIND_THRESHOLDS":  2,
+		"SESSION_KIND_PROTOCOL":    3,
 	}
 )
 
@@ -197,7 +201,7 @@ const (
 	ExportFormat_EXPORT_FORMAT_PDF ExportFormat = 2
 	// The signals and pulses, a row for each sample.
 	ExportFormat_EXPORT_FORMAT_CSV ExportFormat = 3
-	// The gait events.
+	// The gait events, or a protocol's markers.
 	ExportFormat_EXPORT_FORMAT_EVENTS_CSV ExportFormat = 4
 	// The signals, pulses and events, as EDF+.
 	ExportFormat_EXPORT_FORMAT_EDF ExportFormat = 5
@@ -2014,7 +2018,9 @@ type Session struct {
 	// that.
 	Learned *Detection `protobuf:"bytes,16,opt,name=learned,proto3" json:"learned,omitempty"`
 	// What to know of its sensors, its stimulator and its recording.
-	Warnings      []string `protobuf:"bytes,17,rep,name=warnings,proto3" json:"warnings,omitempty"`
+	Warnings []string `protobuf:"bytes,17,rep,name=warnings,proto3" json:"warnings,omitempty"`
+	// Its sensory protocol, with every default filled in.
+	Protocol      *Protocol `protobuf:"bytes,18,opt,name=protocol,proto3" json:"protocol,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -2168,6 +2174,13 @@ func (x *Session) GetWarnings() []string {
 	return nil
 }
 
+func (x *Session) GetProtocol() *Protocol {
+	if x != nil {
+		return x.Protocol
+	}
+	return nil
+}
+
 // A walk in a few numbers, for the affected leg, as `ambula score gait` gives them.
 type WalkSummary struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -2284,8 +2297,11 @@ type StartSessionRequest struct {
 	Draft *Prescription `protobuf:"bytes,5,opt,name=draft,proto3" json:"draft,omitempty"`
 	// The version that the therapist is looking at. If set and not the latest, it gives ABORTED.
 	PrescriptionVersion uint32 `protobuf:"varint,6,opt,name=prescription_version,json=prescriptionVersion,proto3" json:"prescription_version,omitempty"`
-	unknownFields       protoimpl.UnknownFields
-	sizeCache           protoimpl.SizeCache
+	// For a sensory protocol: its settings, from which its prescription is made. It needs equipment
+	// of its own, whose first sensor is the EEG or the EMG.
+	Protocol      *Protocol `protobuf:"bytes,7,opt,name=protocol,proto3" json:"protocol,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
 }
 
 func (x *StartSessionRequest) Reset() {
@@ -2358,6 +2374,13 @@ func (x *StartSessionRequest) GetPrescriptionVersion() uint32 {
 		return x.PrescriptionVersion
 	}
 	return 0
+}
+
+func (x *StartSessionRequest) GetProtocol() *Protocol {
+	if x != nil {
+		return x.Protocol
+	}
+	return nil
 }
 
 // The started session.
@@ -3211,6 +3234,98 @@ func (x *TestMuscleResponse) GetDevice() *Device {
 	return nil
 }
 
+// Passes on what the patient does.
+type RespondInSessionRequest struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// The session.
+	SessionId string `protobuf:"bytes,1,opt,name=session_id,json=sessionId,proto3" json:"session_id,omitempty"`
+	// What they do. One that does not fit the moment gives FAILED_PRECONDITION.
+	Response      *Response `protobuf:"bytes,2,opt,name=response,proto3" json:"response,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *RespondInSessionRequest) Reset() {
+	*x = RespondInSessionRequest{}
+	mi := &file_ambula_v1_clinic_proto_msgTypes[47]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *RespondInSessionRequest) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*RespondInSessionRequest) ProtoMessage() {}
+
+func (x *RespondInSessionRequest) ProtoReflect() protoreflect.Message {
+	mi := &file_ambula_v1_clinic_proto_msgTypes[47]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use RespondInSessionRequest.ProtoReflect.Descriptor instead.
+func (*RespondInSessionRequest) Descriptor() ([]byte, []int) {
+	return file_ambula_v1_clinic_proto_rawDescGZIP(), []int{47}
+}
+
+func (x *RespondInSessionRequest) GetSessionId() string {
+	if x != nil {
+		return x.SessionId
+	}
+	return ""
+}
+
+func (x *RespondInSessionRequest) GetResponse() *Response {
+	if x != nil {
+		return x.Response
+	}
+	return nil
+}
+
+// The response was taken.
+type RespondInSessionResponse struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *RespondInSessionResponse) Reset() {
+	*x = RespondInSessionResponse{}
+	mi := &file_ambula_v1_clinic_proto_msgTypes[48]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *RespondInSessionResponse) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*RespondInSessionResponse) ProtoMessage() {}
+
+func (x *RespondInSessionResponse) ProtoReflect() protoreflect.Message {
+	mi := &file_ambula_v1_clinic_proto_msgTypes[48]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use RespondInSessionResponse.ProtoReflect.Descriptor instead.
+func (*RespondInSessionResponse) Descriptor() ([]byte, []int) {
+	return file_ambula_v1_clinic_proto_rawDescGZIP(), []int{48}
+}
+
 // Ends a session.
 type EndSessionRequest struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -3222,7 +3337,7 @@ type EndSessionRequest struct {
 
 func (x *EndSessionRequest) Reset() {
 	*x = EndSessionRequest{}
-	mi := &file_ambula_v1_clinic_proto_msgTypes[47]
+	mi := &file_ambula_v1_clinic_proto_msgTypes[49]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3234,7 +3349,7 @@ func (x *EndSessionRequest) String() string {
 func (*EndSessionRequest) ProtoMessage() {}
 
 func (x *EndSessionRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_ambula_v1_clinic_proto_msgTypes[47]
+	mi := &file_ambula_v1_clinic_proto_msgTypes[49]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3247,7 +3362,7 @@ func (x *EndSessionRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use EndSessionRequest.ProtoReflect.Descriptor instead.
 func (*EndSessionRequest) Descriptor() ([]byte, []int) {
-	return file_ambula_v1_clinic_proto_rawDescGZIP(), []int{47}
+	return file_ambula_v1_clinic_proto_rawDescGZIP(), []int{49}
 }
 
 func (x *EndSessionRequest) GetSessionId() string {
@@ -3268,7 +3383,7 @@ type EndSessionResponse struct {
 
 func (x *EndSessionResponse) Reset() {
 	*x = EndSessionResponse{}
-	mi := &file_ambula_v1_clinic_proto_msgTypes[48]
+	mi := &file_ambula_v1_clinic_proto_msgTypes[50]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3280,7 +3395,7 @@ func (x *EndSessionResponse) String() string {
 func (*EndSessionResponse) ProtoMessage() {}
 
 func (x *EndSessionResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_ambula_v1_clinic_proto_msgTypes[48]
+	mi := &file_ambula_v1_clinic_proto_msgTypes[50]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3293,7 +3408,7 @@ func (x *EndSessionResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use EndSessionResponse.ProtoReflect.Descriptor instead.
 func (*EndSessionResponse) Descriptor() ([]byte, []int) {
-	return file_ambula_v1_clinic_proto_rawDescGZIP(), []int{48}
+	return file_ambula_v1_clinic_proto_rawDescGZIP(), []int{50}
 }
 
 func (x *EndSessionResponse) GetSession() *Session {
@@ -3306,7 +3421,7 @@ func (x *EndSessionResponse) GetSession() *Session {
 // Asks for a session as a file.
 type ExportSessionRequest struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
-	// The session, which must be a walk that has ended.
+	// The session, which must have ended. A protocol has CSV, events and EDF+ alone.
 	SessionId string `protobuf:"bytes,1,opt,name=session_id,json=sessionId,proto3" json:"session_id,omitempty"`
 	// The kind of file.
 	Format        ExportFormat `protobuf:"varint,2,opt,name=format,proto3,enum=ambula.v1.ExportFormat" json:"format,omitempty"`
@@ -3316,7 +3431,7 @@ type ExportSessionRequest struct {
 
 func (x *ExportSessionRequest) Reset() {
 	*x = ExportSessionRequest{}
-	mi := &file_ambula_v1_clinic_proto_msgTypes[49]
+	mi := &file_ambula_v1_clinic_proto_msgTypes[51]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3328,7 +3443,7 @@ func (x *ExportSessionRequest) String() string {
 func (*ExportSessionRequest) ProtoMessage() {}
 
 func (x *ExportSessionRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_ambula_v1_clinic_proto_msgTypes[49]
+	mi := &file_ambula_v1_clinic_proto_msgTypes[51]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3341,7 +3456,7 @@ func (x *ExportSessionRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ExportSessionRequest.ProtoReflect.Descriptor instead.
 func (*ExportSessionRequest) Descriptor() ([]byte, []int) {
-	return file_ambula_v1_clinic_proto_rawDescGZIP(), []int{49}
+	return file_ambula_v1_clinic_proto_rawDescGZIP(), []int{51}
 }
 
 func (x *ExportSessionRequest) GetSessionId() string {
@@ -3369,7 +3484,7 @@ type ExportSessionResponse struct {
 
 func (x *ExportSessionResponse) Reset() {
 	*x = ExportSessionResponse{}
-	mi := &file_ambula_v1_clinic_proto_msgTypes[50]
+	mi := &file_ambula_v1_clinic_proto_msgTypes[52]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3381,7 +3496,7 @@ func (x *ExportSessionResponse) String() string {
 func (*ExportSessionResponse) ProtoMessage() {}
 
 func (x *ExportSessionResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_ambula_v1_clinic_proto_msgTypes[50]
+	mi := &file_ambula_v1_clinic_proto_msgTypes[52]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3394,7 +3509,7 @@ func (x *ExportSessionResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ExportSessionResponse.ProtoReflect.Descriptor instead.
 func (*ExportSessionResponse) Descriptor() ([]byte, []int) {
-	return file_ambula_v1_clinic_proto_rawDescGZIP(), []int{50}
+	return file_ambula_v1_clinic_proto_rawDescGZIP(), []int{52}
 }
 
 func (x *ExportSessionResponse) GetPiece() *FilePiece {
@@ -3417,7 +3532,7 @@ type EmergencyStopRequest struct {
 
 func (x *EmergencyStopRequest) Reset() {
 	*x = EmergencyStopRequest{}
-	mi := &file_ambula_v1_clinic_proto_msgTypes[51]
+	mi := &file_ambula_v1_clinic_proto_msgTypes[53]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3429,7 +3544,7 @@ func (x *EmergencyStopRequest) String() string {
 func (*EmergencyStopRequest) ProtoMessage() {}
 
 func (x *EmergencyStopRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_ambula_v1_clinic_proto_msgTypes[51]
+	mi := &file_ambula_v1_clinic_proto_msgTypes[53]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3442,7 +3557,7 @@ func (x *EmergencyStopRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use EmergencyStopRequest.ProtoReflect.Descriptor instead.
 func (*EmergencyStopRequest) Descriptor() ([]byte, []int) {
-	return file_ambula_v1_clinic_proto_rawDescGZIP(), []int{51}
+	return file_ambula_v1_clinic_proto_rawDescGZIP(), []int{53}
 }
 
 func (x *EmergencyStopRequest) GetStationId() string {
@@ -3471,7 +3586,7 @@ type EmergencyStopResponse struct {
 
 func (x *EmergencyStopResponse) Reset() {
 	*x = EmergencyStopResponse{}
-	mi := &file_ambula_v1_clinic_proto_msgTypes[52]
+	mi := &file_ambula_v1_clinic_proto_msgTypes[54]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3483,7 +3598,7 @@ func (x *EmergencyStopResponse) String() string {
 func (*EmergencyStopResponse) ProtoMessage() {}
 
 func (x *EmergencyStopResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_ambula_v1_clinic_proto_msgTypes[52]
+	mi := &file_ambula_v1_clinic_proto_msgTypes[54]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3496,7 +3611,7 @@ func (x *EmergencyStopResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use EmergencyStopResponse.ProtoReflect.Descriptor instead.
 func (*EmergencyStopResponse) Descriptor() ([]byte, []int) {
-	return file_ambula_v1_clinic_proto_rawDescGZIP(), []int{52}
+	return file_ambula_v1_clinic_proto_rawDescGZIP(), []int{54}
 }
 
 func (x *EmergencyStopResponse) GetDevices() []*Device {
@@ -3537,7 +3652,7 @@ type BoardEntry struct {
 
 func (x *BoardEntry) Reset() {
 	*x = BoardEntry{}
-	mi := &file_ambula_v1_clinic_proto_msgTypes[53]
+	mi := &file_ambula_v1_clinic_proto_msgTypes[55]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3549,7 +3664,7 @@ func (x *BoardEntry) String() string {
 func (*BoardEntry) ProtoMessage() {}
 
 func (x *BoardEntry) ProtoReflect() protoreflect.Message {
-	mi := &file_ambula_v1_clinic_proto_msgTypes[53]
+	mi := &file_ambula_v1_clinic_proto_msgTypes[55]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3562,7 +3677,7 @@ func (x *BoardEntry) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use BoardEntry.ProtoReflect.Descriptor instead.
 func (*BoardEntry) Descriptor() ([]byte, []int) {
-	return file_ambula_v1_clinic_proto_rawDescGZIP(), []int{53}
+	return file_ambula_v1_clinic_proto_rawDescGZIP(), []int{55}
 }
 
 func (x *BoardEntry) GetSessionId() string {
@@ -3651,7 +3766,7 @@ type GetBoardRequest struct {
 
 func (x *GetBoardRequest) Reset() {
 	*x = GetBoardRequest{}
-	mi := &file_ambula_v1_clinic_proto_msgTypes[54]
+	mi := &file_ambula_v1_clinic_proto_msgTypes[56]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3663,7 +3778,7 @@ func (x *GetBoardRequest) String() string {
 func (*GetBoardRequest) ProtoMessage() {}
 
 func (x *GetBoardRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_ambula_v1_clinic_proto_msgTypes[54]
+	mi := &file_ambula_v1_clinic_proto_msgTypes[56]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3676,7 +3791,7 @@ func (x *GetBoardRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use GetBoardRequest.ProtoReflect.Descriptor instead.
 func (*GetBoardRequest) Descriptor() ([]byte, []int) {
-	return file_ambula_v1_clinic_proto_rawDescGZIP(), []int{54}
+	return file_ambula_v1_clinic_proto_rawDescGZIP(), []int{56}
 }
 
 // Who is walking.
@@ -3692,7 +3807,7 @@ type GetBoardResponse struct {
 
 func (x *GetBoardResponse) Reset() {
 	*x = GetBoardResponse{}
-	mi := &file_ambula_v1_clinic_proto_msgTypes[55]
+	mi := &file_ambula_v1_clinic_proto_msgTypes[57]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -3704,7 +3819,7 @@ func (x *GetBoardResponse) String() string {
 func (*GetBoardResponse) ProtoMessage() {}
 
 func (x *GetBoardResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_ambula_v1_clinic_proto_msgTypes[55]
+	mi := &file_ambula_v1_clinic_proto_msgTypes[57]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -3717,7 +3832,7 @@ func (x *GetBoardResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use GetBoardResponse.ProtoReflect.Descriptor instead.
 func (*GetBoardResponse) Descriptor() ([]byte, []int) {
-	return file_ambula_v1_clinic_proto_rawDescGZIP(), []int{55}
+	return file_ambula_v1_clinic_proto_rawDescGZIP(), []int{57}
 }
 
 func (x *GetBoardResponse) GetEntries() []*BoardEntry {
@@ -3738,7 +3853,7 @@ var File_ambula_v1_clinic_proto protoreflect.FileDescriptor
 
 const file_ambula_v1_clinic_proto_rawDesc = "" +
 	"\n" +
-	"\x16ambula/v1/clinic.proto\x12\tambula.v1\x1a\x1bambula/v1/acquisition.proto\x1a\x18ambula/v1/analysis.proto\x1a\x14ambula/v1/gait.proto\x1a\x13ambula/v1/gpd.proto\x1a\x1cambula/v1/prescription.proto\x1a\x19ambula/v1/recording.proto\x1a\x1aambula/v1/stimulator.proto\x1a\x1fgoogle/protobuf/timestamp.proto\"t\n" +
+	"\x16ambula/v1/clinic.proto\x12\tambula.v1\x1a\x1bambula/v1/acquisition.proto\x1a\x18ambula/v1/analysis.proto\x1a\x14ambula/v1/gait.proto\x1a\x13ambula/v1/gpd.proto\x1a\x1cambula/v1/prescription.proto\x1a\x18ambula/v1/protocol.proto\x1a\x19ambula/v1/recording.proto\x1a\x1aambula/v1/stimulator.proto\x1a\x1fgoogle/protobuf/timestamp.proto\"t\n" +
 	"\x11ScreeningQuestion\x12\x1f\n" +
 	"\vquestion_id\x18\x01 \x01(\tR\n" +
 	"questionId\x12\x12\n" +
@@ -3857,7 +3972,7 @@ const file_ambula_v1_clinic_proto_rawDesc = "" +
 	"\aproblem\x18\x04 \x01(\tR\aproblem\"\x15\n" +
 	"\x13ListStationsRequest\"F\n" +
 	"\x14ListStationsResponse\x12.\n" +
-	"\bstations\x18\x01 \x03(\v2\x12.ambula.v1.StationR\bstations\"\xc2\x05\n" +
+	"\bstations\x18\x01 \x03(\v2\x12.ambula.v1.StationR\bstations\"\xf3\x05\n" +
 	"\aSession\x12\x1d\n" +
 	"\n" +
 	"session_id\x18\x01 \x01(\tR\tsessionId\x12\x1d\n" +
@@ -3880,7 +3995,8 @@ const file_ambula_v1_clinic_proto_rawDesc = "" +
 	"\vinterrupted\x18\x0e \x01(\bR\vinterrupted\x120\n" +
 	"\asummary\x18\x0f \x01(\v2\x16.ambula.v1.WalkSummaryR\asummary\x12.\n" +
 	"\alearned\x18\x10 \x01(\v2\x14.ambula.v1.DetectionR\alearned\x12\x1a\n" +
-	"\bwarnings\x18\x11 \x03(\tR\bwarnings\"\xda\x02\n" +
+	"\bwarnings\x18\x11 \x03(\tR\bwarnings\x12/\n" +
+	"\bprotocol\x18\x12 \x01(\v2\x13.ambula.v1.ProtocolR\bprotocol\"\xda\x02\n" +
 	"\vWalkSummary\x12\x1d\n" +
 	"\n" +
 	"duration_s\x18\x01 \x01(\x01R\tdurationS\x12\x18\n" +
@@ -3895,7 +4011,7 @@ const file_ambula_v1_clinic_proto_rawDesc = "" +
 	"\f_cadence_spmB\x10\n" +
 	"\x0e_stride_time_sB\x19\n" +
 	"\x17_stride_time_cv_percentB\x0e\n" +
-	"\f_swing_ratio\"\x9b\x02\n" +
+	"\f_swing_ratio\"\xcc\x02\n" +
 	"\x13StartSessionRequest\x12\x1d\n" +
 	"\n" +
 	"patient_id\x18\x01 \x01(\tR\tpatientId\x12*\n" +
@@ -3903,7 +4019,8 @@ const file_ambula_v1_clinic_proto_rawDesc = "" +
 	"\tequipment\x18\x03 \x01(\v2\x14.ambula.v1.EquipmentR\tequipment\x12#\n" +
 	"\x04mode\x18\x04 \x01(\x0e2\x0f.ambula.v1.ModeR\x04mode\x12-\n" +
 	"\x05draft\x18\x05 \x01(\v2\x17.ambula.v1.PrescriptionR\x05draft\x121\n" +
-	"\x14prescription_version\x18\x06 \x01(\rR\x13prescriptionVersion\"o\n" +
+	"\x14prescription_version\x18\x06 \x01(\rR\x13prescriptionVersion\x12/\n" +
+	"\bprotocol\x18\a \x01(\v2\x13.ambula.v1.ProtocolR\bprotocol\"o\n" +
 	"\x14StartSessionResponse\x12,\n" +
 	"\asession\x18\x01 \x01(\v2\x12.ambula.v1.SessionR\asession\x12)\n" +
 	"\x06device\x18\x02 \x01(\v2\x11.ambula.v1.DeviceR\x06device\"2\n" +
@@ -3966,7 +4083,12 @@ const file_ambula_v1_clinic_proto_rawDesc = "" +
 	"current_ma\x18\x03 \x01(\x01R\tcurrentMa\x12\x1b\n" +
 	"\tissued_ns\x18\x04 \x01(\x03R\bissuedNs\"?\n" +
 	"\x12TestMuscleResponse\x12)\n" +
-	"\x06device\x18\x01 \x01(\v2\x11.ambula.v1.DeviceR\x06device\"2\n" +
+	"\x06device\x18\x01 \x01(\v2\x11.ambula.v1.DeviceR\x06device\"i\n" +
+	"\x17RespondInSessionRequest\x12\x1d\n" +
+	"\n" +
+	"session_id\x18\x01 \x01(\tR\tsessionId\x12/\n" +
+	"\bresponse\x18\x02 \x01(\v2\x13.ambula.v1.ResponseR\bresponse\"\x1a\n" +
+	"\x18RespondInSessionResponse\"2\n" +
 	"\x11EndSessionRequest\x12\x1d\n" +
 	"\n" +
 	"session_id\x18\x01 \x01(\tR\tsessionId\"B\n" +
@@ -4010,11 +4132,12 @@ const file_ambula_v1_clinic_proto_rawDesc = "" +
 	"\x12ANSWER_UNSPECIFIED\x10\x00\x12\r\n" +
 	"\tANSWER_NO\x10\x01\x12\x0e\n" +
 	"\n" +
-	"ANSWER_YES\x10\x02*_\n" +
+	"ANSWER_YES\x10\x02*z\n" +
 	"\vSessionKind\x12\x1c\n" +
 	"\x18SESSION_KIND_UNSPECIFIED\x10\x00\x12\x15\n" +
 	"\x11SESSION_KIND_WALK\x10\x01\x12\x1b\n" +
-	"\x17SESSION_KIND_THRESHOLDS\x10\x02*`\n" +
+	"\x17SESSION_KIND_THRESHOLDS\x10\x02\x12\x19\n" +
+	"\x15SESSION_KIND_PROTOCOL\x10\x03*`\n" +
 	"\x04Mode\x12\x14\n" +
 	"\x10MODE_UNSPECIFIED\x10\x00\x12\x17\n" +
 	"\x13MODE_NO_STIMULATION\x10\x01\x12\x12\n" +
@@ -4027,7 +4150,7 @@ const file_ambula_v1_clinic_proto_rawDesc = "" +
 	"\x11EXPORT_FORMAT_CSV\x10\x03\x12\x1c\n" +
 	"\x18EXPORT_FORMAT_EVENTS_CSV\x10\x04\x12\x15\n" +
 	"\x11EXPORT_FORMAT_EDF\x10\x05\x12\x16\n" +
-	"\x12EXPORT_FORMAT_FHIR\x10\x062\xc5\x0f\n" +
+	"\x12EXPORT_FORMAT_FHIR\x10\x062\xa2\x10\n" +
 	"\rClinicService\x12O\n" +
 	"\fListPatients\x12\x1e.ambula.v1.ListPatientsRequest\x1a\x1f.ambula.v1.ListPatientsResponse\x12I\n" +
 	"\n" +
@@ -4050,7 +4173,8 @@ const file_ambula_v1_clinic_proto_rawDesc = "" +
 	"\x10SuperviseSession\x12\".ambula.v1.SuperviseSessionRequest\x1a#.ambula.v1.SuperviseSessionResponse\x12R\n" +
 	"\rChangeSession\x12\x1f.ambula.v1.ChangeSessionRequest\x1a .ambula.v1.ChangeSessionResponse\x12I\n" +
 	"\n" +
-	"TestMuscle\x12\x1c.ambula.v1.TestMuscleRequest\x1a\x1d.ambula.v1.TestMuscleResponse\x12I\n" +
+	"TestMuscle\x12\x1c.ambula.v1.TestMuscleRequest\x1a\x1d.ambula.v1.TestMuscleResponse\x12[\n" +
+	"\x10RespondInSession\x12\".ambula.v1.RespondInSessionRequest\x1a#.ambula.v1.RespondInSessionResponse\x12I\n" +
 	"\n" +
 	"EndSession\x12\x1c.ambula.v1.EndSessionRequest\x1a\x1d.ambula.v1.EndSessionResponse\x12T\n" +
 	"\rExportSession\x12\x1f.ambula.v1.ExportSessionRequest\x1a .ambula.v1.ExportSessionResponse0\x01\x12R\n" +
@@ -4070,7 +4194,7 @@ func file_ambula_v1_clinic_proto_rawDescGZIP() []byte {
 }
 
 var file_ambula_v1_clinic_proto_enumTypes = make([]protoimpl.EnumInfo, 4)
-var file_ambula_v1_clinic_proto_msgTypes = make([]protoimpl.MessageInfo, 56)
+var file_ambula_v1_clinic_proto_msgTypes = make([]protoimpl.MessageInfo, 58)
 var file_ambula_v1_clinic_proto_goTypes = []any{
 	(Answer)(0),                             // 0: ambula.v1.Answer
 	(SessionKind)(0),                        // 1: ambula.v1.SessionKind
@@ -4123,142 +4247,151 @@ var file_ambula_v1_clinic_proto_goTypes = []any{
 	(*ChangeSessionResponse)(nil),           // 48: ambula.v1.ChangeSessionResponse
 	(*TestMuscleRequest)(nil),               // 49: ambula.v1.TestMuscleRequest
 	(*TestMuscleResponse)(nil),              // 50: ambula.v1.TestMuscleResponse
-	(*EndSessionRequest)(nil),               // 51: ambula.v1.EndSessionRequest
-	(*EndSessionResponse)(nil),              // 52: ambula.v1.EndSessionResponse
-	(*ExportSessionRequest)(nil),            // 53: ambula.v1.ExportSessionRequest
-	(*ExportSessionResponse)(nil),           // 54: ambula.v1.ExportSessionResponse
-	(*EmergencyStopRequest)(nil),            // 55: ambula.v1.EmergencyStopRequest
-	(*EmergencyStopResponse)(nil),           // 56: ambula.v1.EmergencyStopResponse
-	(*BoardEntry)(nil),                      // 57: ambula.v1.BoardEntry
-	(*GetBoardRequest)(nil),                 // 58: ambula.v1.GetBoardRequest
-	(*GetBoardResponse)(nil),                // 59: ambula.v1.GetBoardResponse
-	(Side)(0),                               // 60: ambula.v1.Side
-	(*timestamppb.Timestamp)(nil),           // 61: google.protobuf.Timestamp
-	(*FilePiece)(nil),                       // 62: ambula.v1.FilePiece
-	(*Prescription)(nil),                    // 63: ambula.v1.Prescription
-	(*Sensor)(nil),                          // 64: ambula.v1.Sensor
-	(*Device)(nil),                          // 65: ambula.v1.Device
-	(*Detection)(nil),                       // 66: ambula.v1.Detection
-	(*Frame)(nil),                           // 67: ambula.v1.Frame
-	(*GaitEvent)(nil),                       // 68: ambula.v1.GaitEvent
-	(*Pulse)(nil),                           // 69: ambula.v1.Pulse
-	(*Walk)(nil),                            // 70: ambula.v1.Walk
+	(*RespondInSessionRequest)(nil),         // 51: ambula.v1.RespondInSessionRequest
+	(*RespondInSessionResponse)(nil),        // 52: ambula.v1.RespondInSessionResponse
+	(*EndSessionRequest)(nil),               // 53: ambula.v1.EndSessionRequest
+	(*EndSessionResponse)(nil),              // 54: ambula.v1.EndSessionResponse
+	(*ExportSessionRequest)(nil),            // 55: ambula.v1.ExportSessionRequest
+	(*ExportSessionResponse)(nil),           // 56: ambula.v1.ExportSessionResponse
+	(*EmergencyStopRequest)(nil),            // 57: ambula.v1.EmergencyStopRequest
+	(*EmergencyStopResponse)(nil),           // 58: ambula.v1.EmergencyStopResponse
+	(*BoardEntry)(nil),                      // 59: ambula.v1.BoardEntry
+	(*GetBoardRequest)(nil),                 // 60: ambula.v1.GetBoardRequest
+	(*GetBoardResponse)(nil),                // 61: ambula.v1.GetBoardResponse
+	(Side)(0),                               // 62: ambula.v1.Side
+	(*timestamppb.Timestamp)(nil),           // 63: google.protobuf.Timestamp
+	(*FilePiece)(nil),                       // 64: ambula.v1.FilePiece
+	(*Prescription)(nil),                    // 65: ambula.v1.Prescription
+	(*Sensor)(nil),                          // 66: ambula.v1.Sensor
+	(*Device)(nil),                          // 67: ambula.v1.Device
+	(*Detection)(nil),                       // 68: ambula.v1.Detection
+	(*Protocol)(nil),                        // 69: ambula.v1.Protocol
+	(*Frame)(nil),                           // 70: ambula.v1.Frame
+	(*GaitEvent)(nil),                       // 71: ambula.v1.GaitEvent
+	(*Pulse)(nil),                           // 72: ambula.v1.Pulse
+	(*Walk)(nil),                            // 73: ambula.v1.Walk
+	(*Response)(nil),                        // 74: ambula.v1.Response
 }
 var file_ambula_v1_clinic_proto_depIdxs = []int32{
 	0,  // 0: ambula.v1.ScreeningAnswer.answer:type_name -> ambula.v1.Answer
-	60, // 1: ambula.v1.Patient.affected_side:type_name -> ambula.v1.Side
+	62, // 1: ambula.v1.Patient.affected_side:type_name -> ambula.v1.Side
 	5,  // 2: ambula.v1.Patient.screening:type_name -> ambula.v1.ScreeningAnswer
-	61, // 3: ambula.v1.Patient.create_time:type_name -> google.protobuf.Timestamp
+	63, // 3: ambula.v1.Patient.create_time:type_name -> google.protobuf.Timestamp
 	6,  // 4: ambula.v1.ListPatientsResponse.patients:type_name -> ambula.v1.Patient
 	6,  // 5: ambula.v1.GetPatientResponse.patient:type_name -> ambula.v1.Patient
 	6,  // 6: ambula.v1.CreatePatientRequest.patient:type_name -> ambula.v1.Patient
 	6,  // 7: ambula.v1.CreatePatientResponse.patient:type_name -> ambula.v1.Patient
 	6,  // 8: ambula.v1.UpdatePatientRequest.patient:type_name -> ambula.v1.Patient
 	6,  // 9: ambula.v1.UpdatePatientResponse.patient:type_name -> ambula.v1.Patient
-	62, // 10: ambula.v1.ExportPatientResponse.piece:type_name -> ambula.v1.FilePiece
+	64, // 10: ambula.v1.ExportPatientResponse.piece:type_name -> ambula.v1.FilePiece
 	4,  // 11: ambula.v1.ListScreeningQuestionsResponse.questions:type_name -> ambula.v1.ScreeningQuestion
-	63, // 12: ambula.v1.PrescriptionVersion.prescription:type_name -> ambula.v1.Prescription
+	65, // 12: ambula.v1.PrescriptionVersion.prescription:type_name -> ambula.v1.Prescription
 	22, // 13: ambula.v1.PrescriptionVersion.equipment:type_name -> ambula.v1.Equipment
-	61, // 14: ambula.v1.PrescriptionVersion.create_time:type_name -> google.protobuf.Timestamp
+	63, // 14: ambula.v1.PrescriptionVersion.create_time:type_name -> google.protobuf.Timestamp
 	21, // 15: ambula.v1.ListPrescriptionsResponse.prescriptions:type_name -> ambula.v1.PrescriptionVersion
-	63, // 16: ambula.v1.GetPrescriptionTemplateResponse.prescription:type_name -> ambula.v1.Prescription
-	63, // 17: ambula.v1.SavePrescriptionRequest.prescription:type_name -> ambula.v1.Prescription
+	65, // 16: ambula.v1.GetPrescriptionTemplateResponse.prescription:type_name -> ambula.v1.Prescription
+	65, // 17: ambula.v1.SavePrescriptionRequest.prescription:type_name -> ambula.v1.Prescription
 	22, // 18: ambula.v1.SavePrescriptionRequest.equipment:type_name -> ambula.v1.Equipment
 	21, // 19: ambula.v1.SavePrescriptionResponse.prescription:type_name -> ambula.v1.PrescriptionVersion
-	63, // 20: ambula.v1.PreviewPrescriptionRequest.prescription:type_name -> ambula.v1.Prescription
-	64, // 21: ambula.v1.Station.sensors:type_name -> ambula.v1.Sensor
-	65, // 22: ambula.v1.Station.devices:type_name -> ambula.v1.Device
+	65, // 20: ambula.v1.PreviewPrescriptionRequest.prescription:type_name -> ambula.v1.Prescription
+	66, // 21: ambula.v1.Station.sensors:type_name -> ambula.v1.Sensor
+	67, // 22: ambula.v1.Station.devices:type_name -> ambula.v1.Device
 	31, // 23: ambula.v1.ListStationsResponse.stations:type_name -> ambula.v1.Station
 	1,  // 24: ambula.v1.Session.kind:type_name -> ambula.v1.SessionKind
 	22, // 25: ambula.v1.Session.equipment:type_name -> ambula.v1.Equipment
-	63, // 26: ambula.v1.Session.prescription:type_name -> ambula.v1.Prescription
+	65, // 26: ambula.v1.Session.prescription:type_name -> ambula.v1.Prescription
 	2,  // 27: ambula.v1.Session.modes:type_name -> ambula.v1.Mode
-	61, // 28: ambula.v1.Session.start_time:type_name -> google.protobuf.Timestamp
-	61, // 29: ambula.v1.Session.end_time:type_name -> google.protobuf.Timestamp
+	63, // 28: ambula.v1.Session.start_time:type_name -> google.protobuf.Timestamp
+	63, // 29: ambula.v1.Session.end_time:type_name -> google.protobuf.Timestamp
 	35, // 30: ambula.v1.Session.summary:type_name -> ambula.v1.WalkSummary
-	66, // 31: ambula.v1.Session.learned:type_name -> ambula.v1.Detection
-	1,  // 32: ambula.v1.StartSessionRequest.kind:type_name -> ambula.v1.SessionKind
-	22, // 33: ambula.v1.StartSessionRequest.equipment:type_name -> ambula.v1.Equipment
-	2,  // 34: ambula.v1.StartSessionRequest.mode:type_name -> ambula.v1.Mode
-	63, // 35: ambula.v1.StartSessionRequest.draft:type_name -> ambula.v1.Prescription
-	34, // 36: ambula.v1.StartSessionResponse.session:type_name -> ambula.v1.Session
-	65, // 37: ambula.v1.StartSessionResponse.device:type_name -> ambula.v1.Device
-	34, // 38: ambula.v1.GetSessionResponse.session:type_name -> ambula.v1.Session
-	1,  // 39: ambula.v1.ListSessionsRequest.kind:type_name -> ambula.v1.SessionKind
-	34, // 40: ambula.v1.ListSessionsResponse.sessions:type_name -> ambula.v1.Session
-	67, // 41: ambula.v1.WatchSessionResponse.frames:type_name -> ambula.v1.Frame
-	68, // 42: ambula.v1.WatchSessionResponse.events:type_name -> ambula.v1.GaitEvent
-	69, // 43: ambula.v1.WatchSessionResponse.pulses:type_name -> ambula.v1.Pulse
-	70, // 44: ambula.v1.WatchSessionResponse.walk:type_name -> ambula.v1.Walk
-	65, // 45: ambula.v1.WatchSessionResponse.device:type_name -> ambula.v1.Device
-	35, // 46: ambula.v1.WatchSessionResponse.recent:type_name -> ambula.v1.WalkSummary
-	34, // 47: ambula.v1.WatchSessionResponse.session:type_name -> ambula.v1.Session
-	2,  // 48: ambula.v1.ChangeSessionRequest.mode:type_name -> ambula.v1.Mode
-	47, // 49: ambula.v1.ChangeSessionRequest.currents:type_name -> ambula.v1.ChannelCurrent
-	34, // 50: ambula.v1.ChangeSessionResponse.session:type_name -> ambula.v1.Session
-	65, // 51: ambula.v1.ChangeSessionResponse.device:type_name -> ambula.v1.Device
-	65, // 52: ambula.v1.TestMuscleResponse.device:type_name -> ambula.v1.Device
-	34, // 53: ambula.v1.EndSessionResponse.session:type_name -> ambula.v1.Session
-	3,  // 54: ambula.v1.ExportSessionRequest.format:type_name -> ambula.v1.ExportFormat
-	62, // 55: ambula.v1.ExportSessionResponse.piece:type_name -> ambula.v1.FilePiece
-	65, // 56: ambula.v1.EmergencyStopResponse.devices:type_name -> ambula.v1.Device
-	22, // 57: ambula.v1.BoardEntry.equipment:type_name -> ambula.v1.Equipment
-	1,  // 58: ambula.v1.BoardEntry.kind:type_name -> ambula.v1.SessionKind
-	2,  // 59: ambula.v1.BoardEntry.mode:type_name -> ambula.v1.Mode
-	61, // 60: ambula.v1.BoardEntry.start_time:type_name -> google.protobuf.Timestamp
-	61, // 61: ambula.v1.BoardEntry.update_time:type_name -> google.protobuf.Timestamp
-	57, // 62: ambula.v1.GetBoardResponse.entries:type_name -> ambula.v1.BoardEntry
-	7,  // 63: ambula.v1.ClinicService.ListPatients:input_type -> ambula.v1.ListPatientsRequest
-	9,  // 64: ambula.v1.ClinicService.GetPatient:input_type -> ambula.v1.GetPatientRequest
-	11, // 65: ambula.v1.ClinicService.CreatePatient:input_type -> ambula.v1.CreatePatientRequest
-	13, // 66: ambula.v1.ClinicService.UpdatePatient:input_type -> ambula.v1.UpdatePatientRequest
-	15, // 67: ambula.v1.ClinicService.ErasePatient:input_type -> ambula.v1.ErasePatientRequest
-	17, // 68: ambula.v1.ClinicService.ExportPatient:input_type -> ambula.v1.ExportPatientRequest
-	19, // 69: ambula.v1.ClinicService.ListScreeningQuestions:input_type -> ambula.v1.ListScreeningQuestionsRequest
-	23, // 70: ambula.v1.ClinicService.ListPrescriptions:input_type -> ambula.v1.ListPrescriptionsRequest
-	25, // 71: ambula.v1.ClinicService.GetPrescriptionTemplate:input_type -> ambula.v1.GetPrescriptionTemplateRequest
-	27, // 72: ambula.v1.ClinicService.SavePrescription:input_type -> ambula.v1.SavePrescriptionRequest
-	29, // 73: ambula.v1.ClinicService.PreviewPrescription:input_type -> ambula.v1.PreviewPrescriptionRequest
-	32, // 74: ambula.v1.ClinicService.ListStations:input_type -> ambula.v1.ListStationsRequest
-	36, // 75: ambula.v1.ClinicService.StartSession:input_type -> ambula.v1.StartSessionRequest
-	38, // 76: ambula.v1.ClinicService.GetSession:input_type -> ambula.v1.GetSessionRequest
-	40, // 77: ambula.v1.ClinicService.ListSessions:input_type -> ambula.v1.ListSessionsRequest
-	42, // 78: ambula.v1.ClinicService.WatchSession:input_type -> ambula.v1.WatchSessionRequest
-	44, // 79: ambula.v1.ClinicService.SuperviseSession:input_type -> ambula.v1.SuperviseSessionRequest
-	46, // 80: ambula.v1.ClinicService.ChangeSession:input_type -> ambula.v1.ChangeSessionRequest
-	49, // 81: ambula.v1.ClinicService.TestMuscle:input_type -> ambula.v1.TestMuscleRequest
-	51, // 82: ambula.v1.ClinicService.EndSession:input_type -> ambula.v1.EndSessionRequest
-	53, // 83: ambula.v1.ClinicService.ExportSession:input_type -> ambula.v1.ExportSessionRequest
-	55, // 84: ambula.v1.ClinicService.EmergencyStop:input_type -> ambula.v1.EmergencyStopRequest
-	58, // 85: ambula.v1.ClinicService.GetBoard:input_type -> ambula.v1.GetBoardRequest
-	8,  // 86: ambula.v1.ClinicService.ListPatients:output_type -> ambula.v1.ListPatientsResponse
-	10, // 87: ambula.v1.ClinicService.GetPatient:output_type -> ambula.v1.GetPatientResponse
-	12, // 88: ambula.v1.ClinicService.CreatePatient:output_type -> ambula.v1.CreatePatientResponse
-	14, // 89: ambula.v1.ClinicService.UpdatePatient:output_type -> ambula.v1.UpdatePatientResponse
-	16, // 90: ambula.v1.ClinicService.ErasePatient:output_type -> ambula.v1.ErasePatientResponse
-	18, // 91: ambula.v1.ClinicService.ExportPatient:output_type -> ambula.v1.ExportPatientResponse
-	20, // 92: ambula.v1.ClinicService.ListScreeningQuestions:output_type -> ambula.v1.ListScreeningQuestionsResponse
-	24, // 93: ambula.v1.ClinicService.ListPrescriptions:output_type -> ambula.v1.ListPrescriptionsResponse
-	26, // 94: ambula.v1.ClinicService.GetPrescriptionTemplate:output_type -> ambula.v1.GetPrescriptionTemplateResponse
-	28, // 95: ambula.v1.ClinicService.SavePrescription:output_type -> ambula.v1.SavePrescriptionResponse
-	30, // 96: ambula.v1.ClinicService.PreviewPrescription:output_type -> ambula.v1.PreviewPrescriptionResponse
-	33, // 97: ambula.v1.ClinicService.ListStations:output_type -> ambula.v1.ListStationsResponse
-	37, // 98: ambula.v1.ClinicService.StartSession:output_type -> ambula.v1.StartSessionResponse
-	39, // 99: ambula.v1.ClinicService.GetSession:output_type -> ambula.v1.GetSessionResponse
-	41, // 100: ambula.v1.ClinicService.ListSessions:output_type -> ambula.v1.ListSessionsResponse
-	43, // 101: ambula.v1.ClinicService.WatchSession:output_type -> ambula.v1.WatchSessionResponse
-	45, // 102: ambula.v1.ClinicService.SuperviseSession:output_type -> ambula.v1.SuperviseSessionResponse
-	48, // 103: ambula.v1.ClinicService.ChangeSession:output_type -> ambula.v1.ChangeSessionResponse
-	50, // 104: ambula.v1.ClinicService.TestMuscle:output_type -> ambula.v1.TestMuscleResponse
-	52, // 105: ambula.v1.ClinicService.EndSession:output_type -> ambula.v1.EndSessionResponse
-	54, // 106: ambula.v1.ClinicService.ExportSession:output_type -> ambula.v1.ExportSessionResponse
-	56, // 107: ambula.v1.ClinicService.EmergencyStop:output_type -> ambula.v1.EmergencyStopResponse
-	59, // 108: ambula.v1.ClinicService.GetBoard:output_type -> ambula.v1.GetBoardResponse
-	86, // [86:109] is the sub-list for method output_type
-	63, // [63:86] is the sub-list for method input_type
-	63, // [63:63] is the sub-list for extension type_name
-	63, // [63:63] is the sub-list for extension extendee
-	0,  // [0:63] is the sub-list for field type_name
+	68, // 31: ambula.v1.Session.learned:type_name -> ambula.v1.Detection
+	69, // 32: ambula.v1.Session.protocol:type_name -> ambula.v1.Protocol
+	1,  // 33: ambula.v1.StartSessionRequest.kind:type_name -> ambula.v1.SessionKind
+	22, // 34: ambula.v1.StartSessionRequest.equipment:type_name -> ambula.v1.Equipment
+	2,  // 35: ambula.v1.StartSessionRequest.mode:type_name -> ambula.v1.Mode
+	65, // 36: ambula.v1.StartSessionRequest.draft:type_name -> ambula.v1.Prescription
+	69, // 37: ambula.v1.StartSessionRequest.protocol:type_name -> ambula.v1.Protocol
+	34, // 38: ambula.v1.StartSessionResponse.session:type_name -> ambula.v1.Session
+	67, // 39: ambula.v1.StartSessionResponse.device:type_name -> ambula.v1.Device
+	34, // 40: ambula.v1.GetSessionResponse.session:type_name -> ambula.v1.Session
+	1,  // 41: ambula.v1.ListSessionsRequest.kind:type_name -> ambula.v1.SessionKind
+	34, // 42: ambula.v1.ListSessionsResponse.sessions:type_name -> ambula.v1.Session
+	70, // 43: ambula.v1.WatchSessionResponse.frames:type_name -> ambula.v1.Frame
+	71, // 44: ambula.v1.WatchSessionResponse.events:type_name -> ambula.v1.GaitEvent
+	72, // 45: ambula.v1.WatchSessionResponse.pulses:type_name -> ambula.v1.Pulse
+	73, // 46: ambula.v1.WatchSessionResponse.walk:type_name -> ambula.v1.Walk
+	67, // 47: ambula.v1.WatchSessionResponse.device:type_name -> ambula.v1.Device
+	35, // 48: ambula.v1.WatchSessionResponse.recent:type_name -> ambula.v1.WalkSummary
+	34, // 49: ambula.v1.WatchSessionResponse.session:type_name -> ambula.v1.Session
+	2,  // 50: ambula.v1.ChangeSessionRequest.mode:type_name -> ambula.v1.Mode
+	47, // 51: ambula.v1.ChangeSessionRequest.currents:type_name -> ambula.v1.ChannelCurrent
+	34, // 52: ambula.v1.ChangeSessionResponse.session:type_name -> ambula.v1.Session
+	67, // 53: ambula.v1.ChangeSessionResponse.device:type_name -> ambula.v1.Device
+	67, // 54: ambula.v1.TestMuscleResponse.device:type_name -> ambula.v1.Device
+	74, // 55: ambula.v1.RespondInSessionRequest.response:type_name -> ambula.v1.Response
+	34, // 56: ambula.v1.EndSessionResponse.session:type_name -> ambula.v1.Session
+	3,  // 57: ambula.v1.ExportSessionRequest.format:type_name -> ambula.v1.ExportFormat
+	64, // 58: ambula.v1.ExportSessionResponse.piece:type_name -> ambula.v1.FilePiece
+	67, // 59: ambula.v1.EmergencyStopResponse.devices:type_name -> ambula.v1.Device
+	22, // 60: ambula.v1.BoardEntry.equipment:type_name -> ambula.v1.Equipment
+	1,  // 61: ambula.v1.BoardEntry.kind:type_name -> ambula.v1.SessionKind
+	2,  // 62: ambula.v1.BoardEntry.mode:type_name -> ambula.v1.Mode
+	63, // 63: ambula.v1.BoardEntry.start_time:type_name -> google.protobuf.Timestamp
+	63, // 64: ambula.v1.BoardEntry.update_time:type_name -> google.protobuf.Timestamp
+	59, // 65: ambula.v1.GetBoardResponse.entries:type_name -> ambula.v1.BoardEntry
+	7,  // 66: ambula.v1.ClinicService.ListPatients:input_type -> ambula.v1.ListPatientsRequest
+	9,  // 67: ambula.v1.ClinicService.GetPatient:input_type -> ambula.v1.GetPatientRequest
+	11, // 68: ambula.v1.ClinicService.CreatePatient:input_type -> ambula.v1.CreatePatientRequest
+	13, // 69: ambula.v1.ClinicService.UpdatePatient:input_type -> ambula.v1.UpdatePatientRequest
+	15, // 70: ambula.v1.ClinicService.ErasePatient:input_type -> ambula.v1.ErasePatientRequest
+	17, // 71: ambula.v1.ClinicService.ExportPatient:input_type -> ambula.v1.ExportPatientRequest
+	19, // 72: ambula.v1.ClinicService.ListScreeningQuestions:input_type -> ambula.v1.ListScreeningQuestionsRequest
+	23, // 73: ambula.v1.ClinicService.ListPrescriptions:input_type -> ambula.v1.ListPrescriptionsRequest
+	25, // 74: ambula.v1.ClinicService.GetPrescriptionTemplate:input_type -> ambula.v1.GetPrescriptionTemplateRequest
+	27, // 75: ambula.v1.ClinicService.SavePrescription:input_type -> ambula.v1.SavePrescriptionRequest
+	29, // 76: ambula.v1.ClinicService.PreviewPrescription:input_type -> ambula.v1.PreviewPrescriptionRequest
+	32, // 77: ambula.v1.ClinicService.ListStations:input_type -> ambula.v1.ListStationsRequest
+	36, // 78: ambula.v1.ClinicService.StartSession:input_type -> ambula.v1.StartSessionRequest
+	38, // 79: ambula.v1.ClinicService.GetSession:input_type -> ambula.v1.GetSessionRequest
+	40, // 80: ambula.v1.ClinicService.ListSessions:input_type -> ambula.v1.ListSessionsRequest
+	42, // 81: ambula.v1.ClinicService.WatchSession:input_type -> ambula.v1.WatchSessionRequest
+	44, // 82: ambula.v1.ClinicService.SuperviseSession:input_type -> ambula.v1.SuperviseSessionRequest
+	46, // 83: ambula.v1.ClinicService.ChangeSession:input_type -> ambula.v1.ChangeSessionRequest
+	49, // 84: ambula.v1.ClinicService.TestMuscle:input_type -> ambula.v1.TestMuscleRequest
+	51, // 85: ambula.v1.ClinicService.RespondInSession:input_type -> ambula.v1.RespondInSessionRequest
+	53, // 86: ambula.v1.ClinicService.EndSession:input_type -> ambula.v1.EndSessionRequest
+	55, // 87: ambula.v1.ClinicService.ExportSession:input_type -> ambula.v1.ExportSessionRequest
+	57, // 88: ambula.v1.ClinicService.EmergencyStop:input_type -> ambula.v1.EmergencyStopRequest
+	60, // 89: ambula.v1.ClinicService.GetBoard:input_type -> ambula.v1.GetBoardRequest
+	8,  // 90: ambula.v1.ClinicService.ListPatients:output_type -> ambula.v1.ListPatientsResponse
+	10, // 91: ambula.v1.ClinicService.GetPatient:output_type -> ambula.v1.GetPatientResponse
+	12, // 92: ambula.v1.ClinicService.CreatePatient:output_type -> ambula.v1.CreatePatientResponse
+	14, // 93: ambula.v1.ClinicService.UpdatePatient:output_type -> ambula.v1.UpdatePatientResponse
+	16, // 94: ambula.v1.ClinicService.ErasePatient:output_type -> ambula.v1.ErasePatientResponse
+	18, // 95: ambula.v1.ClinicService.ExportPatient:output_type -> ambula.v1.ExportPatientResponse
+	20, // 96: ambula.v1.ClinicService.ListScreeningQuestions:output_type -> ambula.v1.ListScreeningQuestionsResponse
+	24, // 97: ambula.v1.ClinicService.ListPrescriptions:output_type -> ambula.v1.ListPrescriptionsResponse
+	26, // 98: ambula.v1.ClinicService.GetPrescriptionTemplate:output_type -> ambula.v1.GetPrescriptionTemplateResponse
+	28, // 99: ambula.v1.ClinicService.SavePrescription:output_type -> ambula.v1.SavePrescriptionResponse
+	30, // 100: ambula.v1.ClinicService.PreviewPrescription:output_type -> ambula.v1.PreviewPrescriptionResponse
+	33, // 101: ambula.v1.ClinicService.ListStations:output_type -> ambula.v1.ListStationsResponse
+	37, // 102: ambula.v1.ClinicService.StartSession:output_type -> ambula.v1.StartSessionResponse
+	39, // 103: ambula.v1.ClinicService.GetSession:output_type -> ambula.v1.GetSessionResponse
+	41, // 104: ambula.v1.ClinicService.ListSessions:output_type -> ambula.v1.ListSessionsResponse
+	43, // 105: ambula.v1.ClinicService.WatchSession:output_type -> ambula.v1.WatchSessionResponse
+	45, // 106: ambula.v1.ClinicService.SuperviseSession:output_type -> ambula.v1.SuperviseSessionResponse
+	48, // 107: ambula.v1.ClinicService.ChangeSession:output_type -> ambula.v1.ChangeSessionResponse
+	50, // 108: ambula.v1.ClinicService.TestMuscle:output_type -> ambula.v1.TestMuscleResponse
+	52, // 109: ambula.v1.ClinicService.RespondInSession:output_type -> ambula.v1.RespondInSessionResponse
+	54, // 110: ambula.v1.ClinicService.EndSession:output_type -> ambula.v1.EndSessionResponse
+	56, // 111: ambula.v1.ClinicService.ExportSession:output_type -> ambula.v1.ExportSessionResponse
+	58, // 112: ambula.v1.ClinicService.EmergencyStop:output_type -> ambula.v1.EmergencyStopResponse
+	61, // 113: ambula.v1.ClinicService.GetBoard:output_type -> ambula.v1.GetBoardResponse
+	90, // [90:114] is the sub-list for method output_type
+	66, // [66:90] is the sub-list for method input_type
+	66, // [66:66] is the sub-list for extension type_name
+	66, // [66:66] is the sub-list for extension extendee
+	0,  // [0:66] is the sub-list for field type_name
 }
 
 func init() { file_ambula_v1_clinic_proto_init() }
@@ -4271,6 +4404,7 @@ func file_ambula_v1_clinic_proto_init() {
 	file_ambula_v1_gait_proto_init()
 	file_ambula_v1_gpd_proto_init()
 	file_ambula_v1_prescription_proto_init()
+	file_ambula_v1_protocol_proto_init()
 	file_ambula_v1_recording_proto_init()
 	file_ambula_v1_stimulator_proto_init()
 	file_ambula_v1_clinic_proto_msgTypes[31].OneofWrappers = []any{}
@@ -4281,7 +4415,7 @@ func file_ambula_v1_clinic_proto_init() {
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_ambula_v1_clinic_proto_rawDesc), len(file_ambula_v1_clinic_proto_rawDesc)),
 			NumEnums:      4,
-			NumMessages:   56,
+			NumMessages:   58,
 			NumExtensions: 0,
 			NumServices:   1,
 		},

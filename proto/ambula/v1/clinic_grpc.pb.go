@@ -38,6 +38,7 @@ const (
 	ClinicService_SuperviseSession_FullMethodName        = "/ambula.v1.ClinicService/SuperviseSession"
 	ClinicService_ChangeSession_FullMethodName           = "/ambula.v1.ClinicService/ChangeSession"
 	ClinicService_TestMuscle_FullMethodName              = "/ambula.v1.ClinicService/TestMuscle"
+	ClinicService_RespondInSession_FullMethodName        = "/ambula.v1.ClinicService/RespondInSession"
 	ClinicService_EndSession_FullMethodName              = "/ambula.v1.ClinicService/EndSession"
 	ClinicService_ExportSession_FullMethodName           = "/ambula.v1.ClinicService/ExportSession"
 	ClinicService_EmergencyStop_FullMethodName           = "/ambula.v1.ClinicService/EmergencyStop"
@@ -76,8 +77,8 @@ type ClinicServiceClient interface {
 	PreviewPrescription(ctx context.Context, in *PreviewPrescriptionRequest, opts ...grpc.CallOption) (*PreviewPrescriptionResponse, error)
 	// Lists the places to walk, with their sensors and stimulators.
 	ListStations(ctx context.Context, in *ListStationsRequest, opts ...grpc.CallOption) (*ListStationsResponse, error)
-	// Starts a walk or a search for thresholds. It arms only for a patient who is screened and has
-	// no contraindication.
+	// Starts a walk, a search for thresholds or a sensory protocol. It arms only for a patient who is
+	// screened and has no contraindication.
 	StartSession(ctx context.Context, in *StartSessionRequest, opts ...grpc.CallOption) (*StartSessionResponse, error)
 	// Reads a session.
 	GetSession(ctx context.Context, in *GetSessionRequest, opts ...grpc.CallOption) (*GetSessionResponse, error)
@@ -94,6 +95,8 @@ type ClinicServiceClient interface {
 	// Gives a test burst for one lease, in a search for thresholds. To hold it, call again as soon
 	// as it answers, up to every 40 ms.
 	TestMuscle(ctx context.Context, in *TestMuscleRequest, opts ...grpc.CallOption) (*TestMuscleResponse, error)
+	// Takes what the patient does in a training of a vibrotactile code.
+	RespondInSession(ctx context.Context, in *RespondInSessionRequest, opts ...grpc.CallOption) (*RespondInSessionResponse, error)
 	// Ends output, then the session, and sums it up. It is safe twice.
 	EndSession(ctx context.Context, in *EndSessionRequest, opts ...grpc.CallOption) (*EndSessionResponse, error)
 	// Sends a session as a file.
@@ -320,6 +323,16 @@ func (c *clinicServiceClient) TestMuscle(ctx context.Context, in *TestMuscleRequ
 	return out, nil
 }
 
+func (c *clinicServiceClient) RespondInSession(ctx context.Context, in *RespondInSessionRequest, opts ...grpc.CallOption) (*RespondInSessionResponse, error) {
+	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
+	out := new(RespondInSessionResponse)
+	err := c.cc.Invoke(ctx, ClinicService_RespondInSession_FullMethodName, in, out, cOpts...)
+	if err != nil {
+		return nil, err
+	}
+	return out, nil
+}
+
 func (c *clinicServiceClient) EndSession(ctx context.Context, in *EndSessionRequest, opts ...grpc.CallOption) (*EndSessionResponse, error) {
 	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
 	out := new(EndSessionResponse)
@@ -401,8 +414,8 @@ type ClinicServiceServer interface {
 	PreviewPrescription(context.Context, *PreviewPrescriptionRequest) (*PreviewPrescriptionResponse, error)
 	// Lists the places to walk, with their sensors and stimulators.
 	ListStations(context.Context, *ListStationsRequest) (*ListStationsResponse, error)
-	// Starts a walk or a search for thresholds. It arms only for a patient who is screened and has
-	// no contraindication.
+	// Starts a walk, a search for thresholds or a sensory protocol. It arms only for a patient who is
+	// screened and has no contraindication.
 	StartSession(context.Context, *StartSessionRequest) (*StartSessionResponse, error)
 	// Reads a session.
 	GetSession(context.Context, *GetSessionRequest) (*GetSessionResponse, error)
@@ -419,6 +432,8 @@ type ClinicServiceServer interface {
 	// Gives a test burst for one lease, in a search for thresholds. To hold it, call again as soon
 	// as it answers, up to every 40 ms.
 	TestMuscle(context.Context, *TestMuscleRequest) (*TestMuscleResponse, error)
+	// Takes what the patient does in a training of a vibrotactile code.
+	RespondInSession(context.Context, *RespondInSessionRequest) (*RespondInSessionResponse, error)
 	// Ends output, then the session, and sums it up. It is safe twice.
 	EndSession(context.Context, *EndSessionRequest) (*EndSessionResponse, error)
 	// Sends a session as a file.
@@ -493,6 +508,9 @@ func (UnimplementedClinicServiceServer) ChangeSession(context.Context, *ChangeSe
 }
 func (UnimplementedClinicServiceServer) TestMuscle(context.Context, *TestMuscleRequest) (*TestMuscleResponse, error) {
 	return nil, status.Error(codes.Unimplemented, "method TestMuscle not implemented")
+}
+func (UnimplementedClinicServiceServer) RespondInSession(context.Context, *RespondInSessionRequest) (*RespondInSessionResponse, error) {
+	return nil, status.Error(codes.Unimplemented, "method RespondInSession not implemented")
 }
 func (UnimplementedClinicServiceServer) EndSession(context.Context, *EndSessionRequest) (*EndSessionResponse, error) {
 	return nil, status.Error(codes.Unimplemented, "method EndSession not implemented")
@@ -855,6 +873,24 @@ func _ClinicService_TestMuscle_Handler(srv interface{}, ctx context.Context, dec
 	return interceptor(ctx, in, info, handler)
 }
 
+func _ClinicService_RespondInSession_Handler(srv interface{}, ctx context.Context, dec func(interface{}) error, interceptor grpc.UnaryServerInterceptor) (interface{}, error) {
+	in := new(RespondInSessionRequest)
+	if err := dec(in); err != nil {
+		return nil, err
+	}
+	if interceptor == nil {
+		return srv.(ClinicServiceServer).RespondInSession(ctx, in)
+	}
+	info := &grpc.UnaryServerInfo{
+		Server:     srv,
+		FullMethod: ClinicService_RespondInSession_FullMethodName,
+	}
+	handler := func(ctx context.Context, req interface{}) (interface{}, error) {
+		return srv.(ClinicServiceServer).RespondInSession(ctx, req.(*RespondInSessionRequest))
+	}
+	return interceptor(ctx, in, info, handler)
+}
+
 func _ClinicService_EndSession_Handler(srv interface{}, ctx context.Context, dec func(interface{}) error, interceptor grpc.UnaryServerInterceptor) (interface{}, error) {
 	in := new(EndSessionRequest)
 	if err := dec(in); err != nil {
@@ -994,6 +1030,10 @@ var ClinicService_ServiceDesc = grpc.ServiceDesc{
 		{
 			MethodName: "TestMuscle",
 			Handler:    _ClinicService_TestMuscle_Handler,
+		},
+		{
+			MethodName: "RespondInSession",
+			Handler:    _ClinicService_RespondInSession_Handler,
 		},
 		{
 			MethodName: "EndSession",

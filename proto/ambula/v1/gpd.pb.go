@@ -45,8 +45,10 @@ type Walk struct {
 	Unsupervised bool `protobuf:"varint,9,opt,name=unsupervised,proto3" json:"unsupervised,omitempty"`
 	// How long ago it was last supervised, in milliseconds; 0 if it needs no supervision.
 	SupervisedAgoMs float64 `protobuf:"fixed64,10,opt,name=supervised_ago_ms,json=supervisedAgoMs,proto3" json:"supervised_ago_ms,omitempty"`
-	unknownFields   protoimpl.UnknownFields
-	sizeCache       protoimpl.SizeCache
+	// Where its protocol is, if it has one.
+	Protocol      *ProtocolState `protobuf:"bytes,11,opt,name=protocol,proto3" json:"protocol,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
 }
 
 func (x *Walk) Reset() {
@@ -149,6 +151,13 @@ func (x *Walk) GetSupervisedAgoMs() float64 {
 	return 0
 }
 
+func (x *Walk) GetProtocol() *ProtocolState {
+	if x != nil {
+		return x.Protocol
+	}
+	return nil
+}
+
 // The state of one leg.
 type LegState struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -229,8 +238,10 @@ type StartWalkRequest struct {
 	Supervised bool `protobuf:"varint,4,opt,name=supervised,proto3" json:"supervised,omitempty"`
 	// The gRPC address of the stimulator's gateway, if it is not the one that gpd was started with.
 	StimulatorAddress string `protobuf:"bytes,5,opt,name=stimulator_address,json=stimulatorAddress,proto3" json:"stimulator_address,omitempty"`
-	unknownFields     protoimpl.UnknownFields
-	sizeCache         protoimpl.SizeCache
+	// Conducts this in place of a walk. It needs a device, and no prescription.
+	Protocol      *Protocol `protobuf:"bytes,6,opt,name=protocol,proto3" json:"protocol,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
 }
 
 func (x *StartWalkRequest) Reset() {
@@ -296,6 +307,13 @@ func (x *StartWalkRequest) GetStimulatorAddress() string {
 		return x.StimulatorAddress
 	}
 	return ""
+}
+
+func (x *StartWalkRequest) GetProtocol() *Protocol {
+	if x != nil {
+		return x.Protocol
+	}
+	return nil
 }
 
 // The started walk.
@@ -712,6 +730,98 @@ func (*SuperviseResponse) Descriptor() ([]byte, []int) {
 	return file_ambula_v1_gpd_proto_rawDescGZIP(), []int{11}
 }
 
+// Passes on what the person does.
+type RespondRequest struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// The session.
+	SessionId string `protobuf:"bytes,1,opt,name=session_id,json=sessionId,proto3" json:"session_id,omitempty"`
+	// What they do. One that does not fit the moment gives FAILED_PRECONDITION.
+	Response      *Response `protobuf:"bytes,2,opt,name=response,proto3" json:"response,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *RespondRequest) Reset() {
+	*x = RespondRequest{}
+	mi := &file_ambula_v1_gpd_proto_msgTypes[12]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *RespondRequest) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*RespondRequest) ProtoMessage() {}
+
+func (x *RespondRequest) ProtoReflect() protoreflect.Message {
+	mi := &file_ambula_v1_gpd_proto_msgTypes[12]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use RespondRequest.ProtoReflect.Descriptor instead.
+func (*RespondRequest) Descriptor() ([]byte, []int) {
+	return file_ambula_v1_gpd_proto_rawDescGZIP(), []int{12}
+}
+
+func (x *RespondRequest) GetSessionId() string {
+	if x != nil {
+		return x.SessionId
+	}
+	return ""
+}
+
+func (x *RespondRequest) GetResponse() *Response {
+	if x != nil {
+		return x.Response
+	}
+	return nil
+}
+
+// The response was taken.
+type RespondResponse struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *RespondResponse) Reset() {
+	*x = RespondResponse{}
+	mi := &file_ambula_v1_gpd_proto_msgTypes[13]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *RespondResponse) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*RespondResponse) ProtoMessage() {}
+
+func (x *RespondResponse) ProtoReflect() protoreflect.Message {
+	mi := &file_ambula_v1_gpd_proto_msgTypes[13]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use RespondResponse.ProtoReflect.Descriptor instead.
+func (*RespondResponse) Descriptor() ([]byte, []int) {
+	return file_ambula_v1_gpd_proto_rawDescGZIP(), []int{13}
+}
+
 // What a replica tells the others on NATS, each second and whenever it changes.
 type GpdReplica struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -729,7 +839,7 @@ type GpdReplica struct {
 
 func (x *GpdReplica) Reset() {
 	*x = GpdReplica{}
-	mi := &file_ambula_v1_gpd_proto_msgTypes[12]
+	mi := &file_ambula_v1_gpd_proto_msgTypes[14]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -741,7 +851,7 @@ func (x *GpdReplica) String() string {
 func (*GpdReplica) ProtoMessage() {}
 
 func (x *GpdReplica) ProtoReflect() protoreflect.Message {
-	mi := &file_ambula_v1_gpd_proto_msgTypes[12]
+	mi := &file_ambula_v1_gpd_proto_msgTypes[14]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -754,7 +864,7 @@ func (x *GpdReplica) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use GpdReplica.ProtoReflect.Descriptor instead.
 func (*GpdReplica) Descriptor() ([]byte, []int) {
-	return file_ambula_v1_gpd_proto_rawDescGZIP(), []int{12}
+	return file_ambula_v1_gpd_proto_rawDescGZIP(), []int{14}
 }
 
 func (x *GpdReplica) GetAddress() string {
@@ -789,7 +899,7 @@ var File_ambula_v1_gpd_proto protoreflect.FileDescriptor
 
 const file_ambula_v1_gpd_proto_rawDesc = "" +
 	"\n" +
-	"\x13ambula/v1/gpd.proto\x12\tambula.v1\x1a\x14ambula/v1/gait.proto\x1a\x1cambula/v1/prescription.proto\x1a\x19ambula/v1/recording.proto\"\xfd\x02\n" +
+	"\x13ambula/v1/gpd.proto\x12\tambula.v1\x1a\x14ambula/v1/gait.proto\x1a\x1cambula/v1/prescription.proto\x1a\x18ambula/v1/protocol.proto\x1a\x19ambula/v1/recording.proto\"\xb3\x03\n" +
 	"\x04Walk\x12\x1d\n" +
 	"\n" +
 	"session_id\x18\x01 \x01(\tR\tsessionId\x12'\n" +
@@ -803,11 +913,12 @@ const file_ambula_v1_gpd_proto_rawDesc = "" +
 	"\tdetection\x18\b \x01(\v2\x14.ambula.v1.DetectionR\tdetection\x12\"\n" +
 	"\funsupervised\x18\t \x01(\bR\funsupervised\x12*\n" +
 	"\x11supervised_ago_ms\x18\n" +
-	" \x01(\x01R\x0fsupervisedAgoMs\"q\n" +
+	" \x01(\x01R\x0fsupervisedAgoMs\x124\n" +
+	"\bprotocol\x18\v \x01(\v2\x18.ambula.v1.ProtocolStateR\bprotocol\"q\n" +
 	"\bLegState\x12#\n" +
 	"\x04side\x18\x01 \x01(\x0e2\x0f.ambula.v1.SideR\x04side\x12&\n" +
 	"\x05phase\x18\x02 \x01(\x0e2\x10.ambula.v1.PhaseR\x05phase\x12\x18\n" +
-	"\astrides\x18\x03 \x01(\x04R\astrides\"\xda\x01\n" +
+	"\astrides\x18\x03 \x01(\x04R\astrides\"\x8b\x02\n" +
 	"\x10StartWalkRequest\x12\x1d\n" +
 	"\n" +
 	"session_id\x18\x01 \x01(\tR\tsessionId\x12;\n" +
@@ -816,7 +927,8 @@ const file_ambula_v1_gpd_proto_rawDesc = "" +
 	"\n" +
 	"supervised\x18\x04 \x01(\bR\n" +
 	"supervised\x12-\n" +
-	"\x12stimulator_address\x18\x05 \x01(\tR\x11stimulatorAddress\"8\n" +
+	"\x12stimulator_address\x18\x05 \x01(\tR\x11stimulatorAddress\x12/\n" +
+	"\bprotocol\x18\x06 \x01(\v2\x13.ambula.v1.ProtocolR\bprotocol\"8\n" +
 	"\x11StartWalkResponse\x12#\n" +
 	"\x04walk\x18\x01 \x01(\v2\x0f.ambula.v1.WalkR\x04walk\"/\n" +
 	"\x0eGetWalkRequest\x12\x1d\n" +
@@ -838,19 +950,25 @@ const file_ambula_v1_gpd_proto_rawDesc = "" +
 	"\n" +
 	"session_id\x18\x01 \x01(\tR\tsessionId\x12\x16\n" +
 	"\x06resume\x18\x02 \x01(\bR\x06resume\"\x13\n" +
-	"\x11SuperviseResponse\"\x87\x01\n" +
+	"\x11SuperviseResponse\"`\n" +
+	"\x0eRespondRequest\x12\x1d\n" +
+	"\n" +
+	"session_id\x18\x01 \x01(\tR\tsessionId\x12/\n" +
+	"\bresponse\x18\x02 \x01(\v2\x13.ambula.v1.ResponseR\bresponse\"\x11\n" +
+	"\x0fRespondResponse\"\x87\x01\n" +
 	"\n" +
 	"GpdReplica\x12\x18\n" +
 	"\aaddress\x18\x01 \x01(\tR\aaddress\x12-\n" +
 	"\x12stimulator_address\x18\x02 \x01(\tR\x11stimulatorAddress\x12\x14\n" +
 	"\x05walks\x18\x03 \x01(\rR\x05walks\x12\x1a\n" +
-	"\bdraining\x18\x04 \x01(\bR\bdraining2\xf7\x02\n" +
+	"\bdraining\x18\x04 \x01(\bR\bdraining2\xb9\x03\n" +
 	"\n" +
 	"GpdService\x12F\n" +
 	"\tStartWalk\x12\x1b.ambula.v1.StartWalkRequest\x1a\x1c.ambula.v1.StartWalkResponse\x12@\n" +
 	"\aGetWalk\x12\x19.ambula.v1.GetWalkRequest\x1a\x1a.ambula.v1.GetWalkResponse\x12R\n" +
 	"\rChangePattern\x12\x1f.ambula.v1.ChangePatternRequest\x1a .ambula.v1.ChangePatternResponse\x12F\n" +
-	"\tSupervise\x12\x1b.ambula.v1.SuperviseRequest\x1a\x1c.ambula.v1.SuperviseResponse\x12C\n" +
+	"\tSupervise\x12\x1b.ambula.v1.SuperviseRequest\x1a\x1c.ambula.v1.SuperviseResponse\x12@\n" +
+	"\aRespond\x12\x19.ambula.v1.RespondRequest\x1a\x1a.ambula.v1.RespondResponse\x12C\n" +
 	"\bStopWalk\x12\x1a.ambula.v1.StopWalkRequest\x1a\x1b.ambula.v1.StopWalkResponseB9Z7github.com/ambula-rehab/ambula/proto/ambula/v1;ambulav1b\x06proto3"
 
 var (
@@ -865,7 +983,7 @@ func file_ambula_v1_gpd_proto_rawDescGZIP() []byte {
 	return file_ambula_v1_gpd_proto_rawDescData
 }
 
-var file_ambula_v1_gpd_proto_msgTypes = make([]protoimpl.MessageInfo, 13)
+var file_ambula_v1_gpd_proto_msgTypes = make([]protoimpl.MessageInfo, 15)
 var file_ambula_v1_gpd_proto_goTypes = []any{
 	(*Walk)(nil),                  // 0: ambula.v1.Walk
 	(*LegState)(nil),              // 1: ambula.v1.LegState
@@ -879,40 +997,50 @@ var file_ambula_v1_gpd_proto_goTypes = []any{
 	(*StopWalkResponse)(nil),      // 9: ambula.v1.StopWalkResponse
 	(*SuperviseRequest)(nil),      // 10: ambula.v1.SuperviseRequest
 	(*SuperviseResponse)(nil),     // 11: ambula.v1.SuperviseResponse
-	(*GpdReplica)(nil),            // 12: ambula.v1.GpdReplica
-	(*Notice)(nil),                // 13: ambula.v1.Notice
-	(*Detection)(nil),             // 14: ambula.v1.Detection
-	(Side)(0),                     // 15: ambula.v1.Side
-	(Phase)(0),                    // 16: ambula.v1.Phase
-	(*Prescription)(nil),          // 17: ambula.v1.Prescription
-	(*Burst)(nil),                 // 18: ambula.v1.Burst
+	(*RespondRequest)(nil),        // 12: ambula.v1.RespondRequest
+	(*RespondResponse)(nil),       // 13: ambula.v1.RespondResponse
+	(*GpdReplica)(nil),            // 14: ambula.v1.GpdReplica
+	(*Notice)(nil),                // 15: ambula.v1.Notice
+	(*Detection)(nil),             // 16: ambula.v1.Detection
+	(*ProtocolState)(nil),         // 17: ambula.v1.ProtocolState
+	(Side)(0),                     // 18: ambula.v1.Side
+	(Phase)(0),                    // 19: ambula.v1.Phase
+	(*Prescription)(nil),          // 20: ambula.v1.Prescription
+	(*Protocol)(nil),              // 21: ambula.v1.Protocol
+	(*Burst)(nil),                 // 22: ambula.v1.Burst
+	(*Response)(nil),              // 23: ambula.v1.Response
 }
 var file_ambula_v1_gpd_proto_depIdxs = []int32{
 	1,  // 0: ambula.v1.Walk.legs:type_name -> ambula.v1.LegState
-	13, // 1: ambula.v1.Walk.notices:type_name -> ambula.v1.Notice
-	14, // 2: ambula.v1.Walk.detection:type_name -> ambula.v1.Detection
-	15, // 3: ambula.v1.LegState.side:type_name -> ambula.v1.Side
-	16, // 4: ambula.v1.LegState.phase:type_name -> ambula.v1.Phase
-	17, // 5: ambula.v1.StartWalkRequest.prescription:type_name -> ambula.v1.Prescription
-	0,  // 6: ambula.v1.StartWalkResponse.walk:type_name -> ambula.v1.Walk
-	0,  // 7: ambula.v1.GetWalkResponse.walk:type_name -> ambula.v1.Walk
-	18, // 8: ambula.v1.ChangePatternRequest.pattern:type_name -> ambula.v1.Burst
-	0,  // 9: ambula.v1.StopWalkResponse.walk:type_name -> ambula.v1.Walk
-	2,  // 10: ambula.v1.GpdService.StartWalk:input_type -> ambula.v1.StartWalkRequest
-	4,  // 11: ambula.v1.GpdService.GetWalk:input_type -> ambula.v1.GetWalkRequest
-	6,  // 12: ambula.v1.GpdService.ChangePattern:input_type -> ambula.v1.ChangePatternRequest
-	10, // 13: ambula.v1.GpdService.Supervise:input_type -> ambula.v1.SuperviseRequest
-	8,  // 14: ambula.v1.GpdService.StopWalk:input_type -> ambula.v1.StopWalkRequest
-	3,  // 15: ambula.v1.GpdService.StartWalk:output_type -> ambula.v1.StartWalkResponse
-	5,  // 16: ambula.v1.GpdService.GetWalk:output_type -> ambula.v1.GetWalkResponse
-	7,  // 17: ambula.v1.GpdService.ChangePattern:output_type -> ambula.v1.ChangePatternResponse
-	11, // 18: ambula.v1.GpdService.Supervise:output_type -> ambula.v1.SuperviseResponse
-	9,  // 19: ambula.v1.GpdService.StopWalk:output_type -> ambula.v1.StopWalkResponse
-	15, // [15:20] is the sub-list for method output_type
-	10, // [10:15] is the sub-list for method input_type
-	10, // [10:10] is the sub-list for extension type_name
-	10, // [10:10] is the sub-list for extension extendee
-	0,  // [0:10] is the sub-list for field type_name
+	15, // 1: ambula.v1.Walk.notices:type_name -> ambula.v1.Notice
+	16, // 2: ambula.v1.Walk.detection:type_name -> ambula.v1.Detection
+	17, // 3: ambula.v1.Walk.protocol:type_name -> ambula.v1.ProtocolState
+	18, // 4: ambula.v1.LegState.side:type_name -> ambula.v1.Side
+	19, // 5: ambula.v1.LegState.phase:type_name -> ambula.v1.Phase
+	20, // 6: ambula.v1.StartWalkRequest.prescription:type_name -> ambula.v1.Prescription
+	21, // 7: ambula.v1.StartWalkRequest.protocol:type_name -> ambula.v1.Protocol
+	0,  // 8: ambula.v1.StartWalkResponse.walk:type_name -> ambula.v1.Walk
+	0,  // 9: ambula.v1.GetWalkResponse.walk:type_name -> ambula.v1.Walk
+	22, // 10: ambula.v1.ChangePatternRequest.pattern:type_name -> ambula.v1.Burst
+	0,  // 11: ambula.v1.StopWalkResponse.walk:type_name -> ambula.v1.Walk
+	23, // 12: ambula.v1.RespondRequest.response:type_name -> ambula.v1.Response
+	2,  // 13: ambula.v1.GpdService.StartWalk:input_type -> ambula.v1.StartWalkRequest
+	4,  // 14: ambula.v1.GpdService.GetWalk:input_type -> ambula.v1.GetWalkRequest
+	6,  // 15: ambula.v1.GpdService.ChangePattern:input_type -> ambula.v1.ChangePatternRequest
+	10, // 16: ambula.v1.GpdService.Supervise:input_type -> ambula.v1.SuperviseRequest
+	12, // 17: ambula.v1.GpdService.Respond:input_type -> ambula.v1.RespondRequest
+	8,  // 18: ambula.v1.GpdService.StopWalk:input_type -> ambula.v1.StopWalkRequest
+	3,  // 19: ambula.v1.GpdService.StartWalk:output_type -> ambula.v1.StartWalkResponse
+	5,  // 20: ambula.v1.GpdService.GetWalk:output_type -> ambula.v1.GetWalkResponse
+	7,  // 21: ambula.v1.GpdService.ChangePattern:output_type -> ambula.v1.ChangePatternResponse
+	11, // 22: ambula.v1.GpdService.Supervise:output_type -> ambula.v1.SuperviseResponse
+	13, // 23: ambula.v1.GpdService.Respond:output_type -> ambula.v1.RespondResponse
+	9,  // 24: ambula.v1.GpdService.StopWalk:output_type -> ambula.v1.StopWalkResponse
+	19, // [19:25] is the sub-list for method output_type
+	13, // [13:19] is the sub-list for method input_type
+	13, // [13:13] is the sub-list for extension type_name
+	13, // [13:13] is the sub-list for extension extendee
+	0,  // [0:13] is the sub-list for field type_name
 }
 
 func init() { file_ambula_v1_gpd_proto_init() }
@@ -922,6 +1050,7 @@ func file_ambula_v1_gpd_proto_init() {
 	}
 	file_ambula_v1_gait_proto_init()
 	file_ambula_v1_prescription_proto_init()
+	file_ambula_v1_protocol_proto_init()
 	file_ambula_v1_recording_proto_init()
 	type x struct{}
 	out := protoimpl.TypeBuilder{
@@ -929,7 +1058,7 @@ func file_ambula_v1_gpd_proto_init() {
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_ambula_v1_gpd_proto_rawDesc), len(file_ambula_v1_gpd_proto_rawDesc)),
 			NumEnums:      0,
-			NumMessages:   13,
+			NumMessages:   15,
 			NumExtensions: 0,
 			NumServices:   1,
 		},

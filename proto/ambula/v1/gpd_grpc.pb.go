@@ -23,6 +23,7 @@ const (
 	GpdService_GetWalk_FullMethodName       = "/ambula.v1.GpdService/GetWalk"
 	GpdService_ChangePattern_FullMethodName = "/ambula.v1.GpdService/ChangePattern"
 	GpdService_Supervise_FullMethodName     = "/ambula.v1.GpdService/Supervise"
+	GpdService_Respond_FullMethodName       = "/ambula.v1.GpdService/Respond"
 	GpdService_StopWalk_FullMethodName      = "/ambula.v1.GpdService/StopWalk"
 )
 
@@ -31,7 +32,8 @@ const (
 // For semantics around ctx use and closing/ending streaming RPCs, please refer to https://pkg.go.dev/google.golang.org/grpc/?tab=doc#ClientConn.NewStream.
 //
 // Gait phase detection: frames in, gait events and wanted levels out. Any
-// replica answers for any walk.
+// replica answers for any walk. As the gateway's only controller, it also
+// conducts sensory protocols, which these calls treat as walks.
 type GpdServiceClient interface {
 	// Follows a session's frames. Start it before the source, so that it sees the
 	// first frame. A session that is being followed already gives ALREADY_EXISTS.
@@ -42,6 +44,8 @@ type GpdServiceClient interface {
 	ChangePattern(ctx context.Context, in *ChangePatternRequest, opts ...grpc.CallOption) (*ChangePatternResponse, error)
 	// Says that someone is at the controls of a walk that was started as supervised.
 	Supervise(ctx context.Context, in *SuperviseRequest, opts ...grpc.CallOption) (*SuperviseResponse, error)
+	// Takes what the person does in a training of a vibrotactile code.
+	Respond(ctx context.Context, in *RespondRequest, opts ...grpc.CallOption) (*RespondResponse, error)
 	// Ends the walk, and waits a few seconds for its events to be stored. Disarm
 	// first: a device whose controller leaves is latched.
 	StopWalk(ctx context.Context, in *StopWalkRequest, opts ...grpc.CallOption) (*StopWalkResponse, error)
@@ -95,6 +99,16 @@ func (c *gpdServiceClient) Supervise(ctx context.Context, in *SuperviseRequest, 
 	return out, nil
 }
 
+func (c *gpdServiceClient) Respond(ctx context.Context, in *RespondRequest, opts ...grpc.CallOption) (*RespondResponse, error) {
+	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
+	out := new(RespondResponse)
+	err := c.cc.Invoke(ctx, GpdService_Respond_FullMethodName, in, out, cOpts...)
+	if err != nil {
+		return nil, err
+	}
+	return out, nil
+}
+
 func (c *gpdServiceClient) StopWalk(ctx context.Context, in *StopWalkRequest, opts ...grpc.CallOption) (*StopWalkResponse, error) {
 	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
 	out := new(StopWalkResponse)
@@ -110,7 +124,8 @@ func (c *gpdServiceClient) StopWalk(ctx context.Context, in *StopWalkRequest, op
 // for forward compatibility.
 //
 // Gait phase detection: frames in, gait events and wanted levels out. Any
-// replica answers for any walk.
+// replica answers for any walk. As the gateway's only controller, it also
+// conducts sensory protocols, which these calls treat as walks.
 type GpdServiceServer interface {
 	// Follows a session's frames. Start it before the source, so that it sees the
 	// first frame. A session that is being followed already gives ALREADY_EXISTS.
@@ -121,6 +136,8 @@ type GpdServiceServer interface {
 	ChangePattern(context.Context, *ChangePatternRequest) (*ChangePatternResponse, error)
 	// Says that someone is at the controls of a walk that was started as supervised.
 	Supervise(context.Context, *SuperviseRequest) (*SuperviseResponse, error)
+	// Takes what the person does in a training of a vibrotactile code.
+	Respond(context.Context, *RespondRequest) (*RespondResponse, error)
 	// Ends the walk, and waits a few seconds for its events to be stored. Disarm
 	// first: a device whose controller leaves is latched.
 	StopWalk(context.Context, *StopWalkRequest) (*StopWalkResponse, error)
@@ -145,6 +162,9 @@ func (UnimplementedGpdServiceServer) ChangePattern(context.Context, *ChangePatte
 }
 func (UnimplementedGpdServiceServer) Supervise(context.Context, *SuperviseRequest) (*SuperviseResponse, error) {
 	return nil, status.Error(codes.Unimplemented, "method Supervise not implemented")
+}
+func (UnimplementedGpdServiceServer) Respond(context.Context, *RespondRequest) (*RespondResponse, error) {
+	return nil, status.Error(codes.Unimplemented, "method Respond not implemented")
 }
 func (UnimplementedGpdServiceServer) StopWalk(context.Context, *StopWalkRequest) (*StopWalkResponse, error) {
 	return nil, status.Error(codes.Unimplemented, "method StopWalk not implemented")
@@ -242,6 +262,24 @@ func _GpdService_Supervise_Handler(srv interface{}, ctx context.Context, dec fun
 	return interceptor(ctx, in, info, handler)
 }
 
+func _GpdService_Respond_Handler(srv interface{}, ctx context.Context, dec func(interface{}) error, interceptor grpc.UnaryServerInterceptor) (interface{}, error) {
+	in := new(RespondRequest)
+	if err := dec(in); err != nil {
+		return nil, err
+	}
+	if interceptor == nil {
+		return srv.(GpdServiceServer).Respond(ctx, in)
+	}
+	info := &grpc.UnaryServerInfo{
+		Server:     srv,
+		FullMethod: GpdService_Respond_FullMethodName,
+	}
+	handler := func(ctx context.Context, req interface{}) (interface{}, error) {
+		return srv.(GpdServiceServer).Respond(ctx, req.(*RespondRequest))
+	}
+	return interceptor(ctx, in, info, handler)
+}
+
 func _GpdService_StopWalk_Handler(srv interface{}, ctx context.Context, dec func(interface{}) error, interceptor grpc.UnaryServerInterceptor) (interface{}, error) {
 	in := new(StopWalkRequest)
 	if err := dec(in); err != nil {
@@ -282,6 +320,10 @@ var GpdService_ServiceDesc = grpc.ServiceDesc{
 		{
 			MethodName: "Supervise",
 			Handler:    _GpdService_Supervise_Handler,
+		},
+		{
+			MethodName: "Respond",
+			Handler:    _GpdService_Respond_Handler,
 		},
 		{
 			MethodName: "StopWalk",

@@ -151,7 +151,7 @@ func (x *Prescription) GetDetection() *Detection {
 	return nil
 }
 
-// One pair of electrodes.
+// One pair of electrodes, or one vibromotor.
 type Channel struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	// The number printed on the stimulator, from 1.
@@ -177,9 +177,14 @@ type Channel struct {
 	// The longest burst, in milliseconds.
 	LongestOnMs float64 `protobuf:"fixed64,11,opt,name=longest_on_ms,json=longestOnMs,proto3" json:"longest_on_ms,omitempty"`
 	// The area of the smaller electrode, in square centimetres.
-	ElectrodeCm2  float64 `protobuf:"fixed64,12,opt,name=electrode_cm2,json=electrodeCm2,proto3" json:"electrode_cm2,omitempty"`
-	unknownFields protoimpl.UnknownFields
-	sizeCache     protoimpl.SizeCache
+	ElectrodeCm2 float64 `protobuf:"fixed64,12,opt,name=electrode_cm2,json=electrodeCm2,proto3" json:"electrode_cm2,omitempty"`
+	// In place of a muscle: a place on the skin that is stimulated to be felt, such as "dorsal".
+	Site string `protobuf:"bytes,13,opt,name=site,proto3" json:"site,omitempty"`
+	// Makes it a vibromotor, with this drive at level 1, in percent. It then has a
+	// site, and no currents, pulse width or electrode.
+	VibrationPercent *float64 `protobuf:"fixed64,14,opt,name=vibration_percent,json=vibrationPercent,proto3,oneof" json:"vibration_percent,omitempty"`
+	unknownFields    protoimpl.UnknownFields
+	sizeCache        protoimpl.SizeCache
 }
 
 func (x *Channel) Reset() {
@@ -292,6 +297,20 @@ func (x *Channel) GetLongestOnMs() float64 {
 func (x *Channel) GetElectrodeCm2() float64 {
 	if x != nil {
 		return x.ElectrodeCm2
+	}
+	return 0
+}
+
+func (x *Channel) GetSite() string {
+	if x != nil {
+		return x.Site
+	}
+	return ""
+}
+
+func (x *Channel) GetVibrationPercent() float64 {
+	if x != nil && x.VibrationPercent != nil {
+		return *x.VibrationPercent
 	}
 	return 0
 }
@@ -863,7 +882,7 @@ const file_ambula_v1_prescription_proto_rawDesc = "" +
 	"\ffrequency_hz\x18\x01 \x01(\x01R\vfrequencyHz\x12.\n" +
 	"\bchannels\x18\x02 \x03(\v2\x12.ambula.v1.ChannelR\bchannels\x12*\n" +
 	"\apattern\x18\x03 \x03(\v2\x10.ambula.v1.BurstR\apattern\x122\n" +
-	"\tdetection\x18\x04 \x01(\v2\x14.ambula.v1.DetectionR\tdetection\"\xa2\x03\n" +
+	"\tdetection\x18\x04 \x01(\v2\x14.ambula.v1.DetectionR\tdetection\"\xfe\x03\n" +
 	"\aChannel\x12\x16\n" +
 	"\x06number\x18\x01 \x01(\rR\x06number\x12\x16\n" +
 	"\x06muscle\x18\x02 \x01(\tR\x06muscle\x12#\n" +
@@ -880,7 +899,10 @@ const file_ambula_v1_prescription_proto_rawDesc = "" +
 	" \x01(\x01R\n" +
 	"rampDownMs\x12\"\n" +
 	"\rlongest_on_ms\x18\v \x01(\x01R\vlongestOnMs\x12#\n" +
-	"\relectrode_cm2\x18\f \x01(\x01R\felectrodeCm2\"\x85\x01\n" +
+	"\relectrode_cm2\x18\f \x01(\x01R\felectrodeCm2\x12\x12\n" +
+	"\x04site\x18\r \x01(\tR\x04site\x120\n" +
+	"\x11vibration_percent\x18\x0e \x01(\x01H\x00R\x10vibrationPercent\x88\x01\x01B\x14\n" +
+	"\x12_vibration_percent\"\x85\x01\n" +
 	"\x05Burst\x12\x16\n" +
 	"\x06muscle\x18\x01 \x01(\tR\x06muscle\x12\x14\n" +
 	"\x05level\x18\x02 \x01(\x01R\x05level\x12%\n" +
@@ -997,6 +1019,7 @@ func file_ambula_v1_prescription_proto_init() {
 		return
 	}
 	file_ambula_v1_gait_proto_init()
+	file_ambula_v1_prescription_proto_msgTypes[1].OneofWrappers = []any{}
 	file_ambula_v1_prescription_proto_msgTypes[5].OneofWrappers = []any{}
 	type x struct{}
 	out := protoimpl.TypeBuilder{

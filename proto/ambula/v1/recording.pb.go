@@ -123,7 +123,13 @@ type Chunk struct {
 	// From acquisition: each live sensor, before its first samples.
 	Signals []*SignalInfo `protobuf:"bytes,12,rep,name=signals,proto3" json:"signals,omitempty"`
 	// From acquisition: every channel of the live sensors, before any mapping.
-	SampleBlocks  []*SampleBlock `protobuf:"bytes,13,rep,name=sample_blocks,json=sampleBlocks,proto3" json:"sample_blocks,omitempty"`
+	SampleBlocks []*SampleBlock `protobuf:"bytes,13,rep,name=sample_blocks,json=sampleBlocks,proto3" json:"sample_blocks,omitempty"`
+	// Set on gpd's first chunk of a sensory protocol, with every default filled in.
+	Protocol *Protocol `protobuf:"bytes,14,opt,name=protocol,proto3" json:"protocol,omitempty"`
+	// From gpd: what happened in a protocol.
+	Markers []*Marker `protobuf:"bytes,15,rep,name=markers,proto3" json:"markers,omitempty"`
+	// From gpd: each answer in a training of a vibrotactile code.
+	Trials        []*Trial `protobuf:"bytes,16,rep,name=trials,proto3" json:"trials,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -245,6 +251,27 @@ func (x *Chunk) GetSignals() []*SignalInfo {
 func (x *Chunk) GetSampleBlocks() []*SampleBlock {
 	if x != nil {
 		return x.SampleBlocks
+	}
+	return nil
+}
+
+func (x *Chunk) GetProtocol() *Protocol {
+	if x != nil {
+		return x.Protocol
+	}
+	return nil
+}
+
+func (x *Chunk) GetMarkers() []*Marker {
+	if x != nil {
+		return x.Markers
+	}
+	return nil
+}
+
+func (x *Chunk) GetTrials() []*Trial {
+	if x != nil {
+		return x.Trials
 	}
 	return nil
 }
@@ -651,7 +678,7 @@ func (x *Notice) GetText() string {
 	return ""
 }
 
-// One symmetric biphasic pulse.
+// One symmetric biphasic pulse, or one period of a vibromotor's drive.
 type Pulse struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	// When it was sent, in nanoseconds on the sensor's clock.
@@ -665,9 +692,13 @@ type Pulse struct {
 	// The peak current, in milliamps.
 	CurrentMa float64 `protobuf:"fixed64,5,opt,name=current_ma,json=currentMa,proto3" json:"current_ma,omitempty"`
 	// The width of one phase, in microseconds.
-	PulseWidthUs  float64 `protobuf:"fixed64,6,opt,name=pulse_width_us,json=pulseWidthUs,proto3" json:"pulse_width_us,omitempty"`
-	unknownFields protoimpl.UnknownFields
-	sizeCache     protoimpl.SizeCache
+	PulseWidthUs float64 `protobuf:"fixed64,6,opt,name=pulse_width_us,json=pulseWidthUs,proto3" json:"pulse_width_us,omitempty"`
+	// The channel's site, if it has no muscle.
+	Site string `protobuf:"bytes,7,opt,name=site,proto3" json:"site,omitempty"`
+	// A vibromotor's drive, in percent. It then has no current and no width.
+	VibrationPercent float64 `protobuf:"fixed64,8,opt,name=vibration_percent,json=vibrationPercent,proto3" json:"vibration_percent,omitempty"`
+	unknownFields    protoimpl.UnknownFields
+	sizeCache        protoimpl.SizeCache
 }
 
 func (x *Pulse) Reset() {
@@ -738,6 +769,20 @@ func (x *Pulse) GetCurrentMa() float64 {
 func (x *Pulse) GetPulseWidthUs() float64 {
 	if x != nil {
 		return x.PulseWidthUs
+	}
+	return 0
+}
+
+func (x *Pulse) GetSite() string {
+	if x != nil {
+		return x.Site
+	}
+	return ""
+}
+
+func (x *Pulse) GetVibrationPercent() float64 {
+	if x != nil {
+		return x.VibrationPercent
 	}
 	return 0
 }
@@ -846,7 +891,7 @@ var File_ambula_v1_recording_proto protoreflect.FileDescriptor
 
 const file_ambula_v1_recording_proto_rawDesc = "" +
 	"\n" +
-	"\x19ambula/v1/recording.proto\x12\tambula.v1\x1a\x14ambula/v1/gait.proto\x1a\x1cambula/v1/prescription.proto\x1a\x1fgoogle/protobuf/timestamp.proto\"\xb2\x04\n" +
+	"\x19ambula/v1/recording.proto\x12\tambula.v1\x1a\x14ambula/v1/gait.proto\x1a\x1cambula/v1/prescription.proto\x1a\x18ambula/v1/protocol.proto\x1a\x1fgoogle/protobuf/timestamp.proto\"\xba\x05\n" +
 	"\x05Chunk\x12%\n" +
 	"\x0eformat_version\x18\x01 \x01(\rR\rformatVersion\x12\x19\n" +
 	"\btrack_id\x18\x02 \x01(\tR\atrackId\x12\x14\n" +
@@ -861,7 +906,10 @@ const file_ambula_v1_recording_proto_rawDesc = "" +
 	" \x03(\v2\x16.ambula.v1.DeviceEventR\fdeviceEvents\x12!\n" +
 	"\flatencies_us\x18\v \x03(\rR\vlatenciesUs\x12/\n" +
 	"\asignals\x18\f \x03(\v2\x15.ambula.v1.SignalInfoR\asignals\x12;\n" +
-	"\rsample_blocks\x18\r \x03(\v2\x16.ambula.v1.SampleBlockR\fsampleBlocks\"\xb7\x01\n" +
+	"\rsample_blocks\x18\r \x03(\v2\x16.ambula.v1.SampleBlockR\fsampleBlocks\x12/\n" +
+	"\bprotocol\x18\x0e \x01(\v2\x13.ambula.v1.ProtocolR\bprotocol\x12+\n" +
+	"\amarkers\x18\x0f \x03(\v2\x11.ambula.v1.MarkerR\amarkers\x12(\n" +
+	"\x06trials\x18\x10 \x03(\v2\x10.ambula.v1.TrialR\x06trials\"\xb7\x01\n" +
 	"\n" +
 	"SignalInfo\x12\x1b\n" +
 	"\tsensor_id\x18\x01 \x01(\tR\bsensorId\x12\x12\n" +
@@ -890,7 +938,7 @@ const file_ambula_v1_recording_proto_rawDesc = "" +
 	"\x06Notice\x12\x17\n" +
 	"\atime_ns\x18\x01 \x01(\x03R\x06timeNs\x12#\n" +
 	"\x04side\x18\x02 \x01(\x0e2\x0f.ambula.v1.SideR\x04side\x12\x12\n" +
-	"\x04text\x18\x03 \x01(\tR\x04text\"\xbc\x01\n" +
+	"\x04text\x18\x03 \x01(\tR\x04text\"\xfd\x01\n" +
 	"\x05Pulse\x12\x17\n" +
 	"\atime_ns\x18\x01 \x01(\x03R\x06timeNs\x12\x18\n" +
 	"\achannel\x18\x02 \x01(\rR\achannel\x12\x16\n" +
@@ -898,7 +946,9 @@ const file_ambula_v1_recording_proto_rawDesc = "" +
 	"\x04side\x18\x04 \x01(\x0e2\x0f.ambula.v1.SideR\x04side\x12\x1d\n" +
 	"\n" +
 	"current_ma\x18\x05 \x01(\x01R\tcurrentMa\x12$\n" +
-	"\x0epulse_width_us\x18\x06 \x01(\x01R\fpulseWidthUs\"\x98\x02\n" +
+	"\x0epulse_width_us\x18\x06 \x01(\x01R\fpulseWidthUs\x12\x12\n" +
+	"\x04site\x18\a \x01(\tR\x04site\x12+\n" +
+	"\x11vibration_percent\x18\b \x01(\x01R\x10vibrationPercent\"\x98\x02\n" +
 	"\vDeviceEvent\x12.\n" +
 	"\x04time\x18\x01 \x01(\v2\x1a.google.protobuf.TimestampR\x04time\x12\x1b\n" +
 	"\tdevice_id\x18\x02 \x01(\tR\bdeviceId\x12.\n" +
@@ -943,10 +993,13 @@ var file_ambula_v1_recording_proto_goTypes = []any{
 	(*DeviceEvent)(nil),           // 9: ambula.v1.DeviceEvent
 	(*Frame)(nil),                 // 10: ambula.v1.Frame
 	(*GaitEvent)(nil),             // 11: ambula.v1.GaitEvent
-	(Origin)(0),                   // 12: ambula.v1.Origin
-	(Side)(0),                     // 13: ambula.v1.Side
-	(*timestamppb.Timestamp)(nil), // 14: google.protobuf.Timestamp
-	(*Prescription)(nil),          // 15: ambula.v1.Prescription
+	(*Protocol)(nil),              // 12: ambula.v1.Protocol
+	(*Marker)(nil),                // 13: ambula.v1.Marker
+	(*Trial)(nil),                 // 14: ambula.v1.Trial
+	(Origin)(0),                   // 15: ambula.v1.Origin
+	(Side)(0),                     // 16: ambula.v1.Side
+	(*timestamppb.Timestamp)(nil), // 17: google.protobuf.Timestamp
+	(*Prescription)(nil),          // 18: ambula.v1.Prescription
 }
 var file_ambula_v1_recording_proto_depIdxs = []int32{
 	5,  // 0: ambula.v1.Chunk.end:type_name -> ambula.v1.TrackEnd
@@ -958,21 +1011,24 @@ var file_ambula_v1_recording_proto_depIdxs = []int32{
 	9,  // 6: ambula.v1.Chunk.device_events:type_name -> ambula.v1.DeviceEvent
 	2,  // 7: ambula.v1.Chunk.signals:type_name -> ambula.v1.SignalInfo
 	4,  // 8: ambula.v1.Chunk.sample_blocks:type_name -> ambula.v1.SampleBlock
-	3,  // 9: ambula.v1.SignalInfo.channels:type_name -> ambula.v1.SignalChannel
-	12, // 10: ambula.v1.SignalInfo.origin:type_name -> ambula.v1.Origin
-	13, // 11: ambula.v1.SampleBlock.side:type_name -> ambula.v1.Side
-	12, // 12: ambula.v1.SourceInfo.origin:type_name -> ambula.v1.Origin
-	14, // 13: ambula.v1.SourceInfo.start_time:type_name -> google.protobuf.Timestamp
-	13, // 14: ambula.v1.Notice.side:type_name -> ambula.v1.Side
-	13, // 15: ambula.v1.Pulse.side:type_name -> ambula.v1.Side
-	14, // 16: ambula.v1.DeviceEvent.time:type_name -> google.protobuf.Timestamp
-	0,  // 17: ambula.v1.DeviceEvent.kind:type_name -> ambula.v1.DeviceEventKind
-	15, // 18: ambula.v1.DeviceEvent.prescription:type_name -> ambula.v1.Prescription
-	19, // [19:19] is the sub-list for method output_type
-	19, // [19:19] is the sub-list for method input_type
-	19, // [19:19] is the sub-list for extension type_name
-	19, // [19:19] is the sub-list for extension extendee
-	0,  // [0:19] is the sub-list for field type_name
+	12, // 9: ambula.v1.Chunk.protocol:type_name -> ambula.v1.Protocol
+	13, // 10: ambula.v1.Chunk.markers:type_name -> ambula.v1.Marker
+	14, // 11: ambula.v1.Chunk.trials:type_name -> ambula.v1.Trial
+	3,  // 12: ambula.v1.SignalInfo.channels:type_name -> ambula.v1.SignalChannel
+	15, // 13: ambula.v1.SignalInfo.origin:type_name -> ambula.v1.Origin
+	16, // 14: ambula.v1.SampleBlock.side:type_name -> ambula.v1.Side
+	15, // 15: ambula.v1.SourceInfo.origin:type_name -> ambula.v1.Origin
+	17, // 16: ambula.v1.SourceInfo.start_time:type_name -> google.protobuf.Timestamp
+	16, // 17: ambula.v1.Notice.side:type_name -> ambula.v1.Side
+	16, // 18: ambula.v1.Pulse.side:type_name -> ambula.v1.Side
+	17, // 19: ambula.v1.DeviceEvent.time:type_name -> google.protobuf.Timestamp
+	0,  // 20: ambula.v1.DeviceEvent.kind:type_name -> ambula.v1.DeviceEventKind
+	18, // 21: ambula.v1.DeviceEvent.prescription:type_name -> ambula.v1.Prescription
+	22, // [22:22] is the sub-list for method output_type
+	22, // [22:22] is the sub-list for method input_type
+	22, // [22:22] is the sub-list for extension type_name
+	22, // [22:22] is the sub-list for extension extendee
+	0,  // [0:22] is the sub-list for field type_name
 }
 
 func init() { file_ambula_v1_recording_proto_init() }
@@ -982,6 +1038,7 @@ func file_ambula_v1_recording_proto_init() {
 	}
 	file_ambula_v1_gait_proto_init()
 	file_ambula_v1_prescription_proto_init()
+	file_ambula_v1_protocol_proto_init()
 	type x struct{}
 	out := protoimpl.TypeBuilder{
 		File: protoimpl.DescBuilder{

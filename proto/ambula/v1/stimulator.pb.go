@@ -164,9 +164,11 @@ type Device struct {
 	// The prescription of its latest arming, as last changed.
 	Prescription *Prescription `protobuf:"bytes,14,opt,name=prescription,proto3" json:"prescription,omitempty"`
 	// The charge delivered in its latest arming, in microcoulombs of one phase. Channel 1 is first.
-	ChargeUc      []float64 `protobuf:"fixed64,15,rep,packed,name=charge_uc,json=chargeUc,proto3" json:"charge_uc,omitempty"`
-	unknownFields protoimpl.UnknownFields
-	sizeCache     protoimpl.SizeCache
+	ChargeUc []float64 `protobuf:"fixed64,15,rep,packed,name=charge_uc,json=chargeUc,proto3" json:"charge_uc,omitempty"`
+	// The drive that each vibromotor is getting, in percent. Empty for a device that gives current.
+	VibrationPercent []float64 `protobuf:"fixed64,16,rep,packed,name=vibration_percent,json=vibrationPercent,proto3" json:"vibration_percent,omitempty"`
+	unknownFields    protoimpl.UnknownFields
+	sizeCache        protoimpl.SizeCache
 }
 
 func (x *Device) Reset() {
@@ -304,6 +306,13 @@ func (x *Device) GetChargeUc() []float64 {
 	return nil
 }
 
+func (x *Device) GetVibrationPercent() []float64 {
+	if x != nil {
+		return x.VibrationPercent
+	}
+	return nil
+}
+
 // The ranges and steps of a stimulator.
 type DeviceLimits struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -321,8 +330,10 @@ type DeviceLimits struct {
 	PulseWidthStepUs float64 `protobuf:"fixed64,6,opt,name=pulse_width_step_us,json=pulseWidthStepUs,proto3" json:"pulse_width_step_us,omitempty"`
 	// The highest frequency, in hertz.
 	MaxFrequencyHz float64 `protobuf:"fixed64,7,opt,name=max_frequency_hz,json=maxFrequencyHz,proto3" json:"max_frequency_hz,omitempty"`
-	unknownFields  protoimpl.UnknownFields
-	sizeCache      protoimpl.SizeCache
+	// Its channels are vibromotors, so it has no currents and no pulse widths.
+	Vibromotors   bool `protobuf:"varint,8,opt,name=vibromotors,proto3" json:"vibromotors,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
 }
 
 func (x *DeviceLimits) Reset() {
@@ -402,6 +413,13 @@ func (x *DeviceLimits) GetMaxFrequencyHz() float64 {
 		return x.MaxFrequencyHz
 	}
 	return 0
+}
+
+func (x *DeviceLimits) GetVibromotors() bool {
+	if x != nil {
+		return x.Vibromotors
+	}
+	return false
 }
 
 // Asks for all stimulators.
@@ -1405,9 +1423,14 @@ type Command struct {
 	TraceParent string `protobuf:"bytes,8,opt,name=trace_parent,json=traceParent,proto3" json:"trace_parent,omitempty"`
 	// Asks for no answer unless it is refused. Some command in each second should
 	// be answered, to keep issued_ns true.
-	Quiet         bool `protobuf:"varint,9,opt,name=quiet,proto3" json:"quiet,omitempty"`
-	unknownFields protoimpl.UnknownFields
-	sizeCache     protoimpl.SizeCache
+	Quiet bool `protobuf:"varint,9,opt,name=quiet,proto3" json:"quiet,omitempty"`
+	// Asks for one pulse on each channel that has a level, and no more.
+	Single bool `protobuf:"varint,10,opt,name=single,proto3" json:"single,omitempty"`
+	// In place of sensor_time_ns: the sensor's clock less the gateway's, in nanoseconds.
+	// Unlike that, it is not off by the time that the command takes.
+	SensorOffsetNs *int64 `protobuf:"varint,11,opt,name=sensor_offset_ns,json=sensorOffsetNs,proto3,oneof" json:"sensor_offset_ns,omitempty"`
+	unknownFields  protoimpl.UnknownFields
+	sizeCache      protoimpl.SizeCache
 }
 
 func (x *Command) Reset() {
@@ -1501,6 +1524,20 @@ func (x *Command) GetQuiet() bool {
 		return x.Quiet
 	}
 	return false
+}
+
+func (x *Command) GetSingle() bool {
+	if x != nil {
+		return x.Single
+	}
+	return false
+}
+
+func (x *Command) GetSensorOffsetNs() int64 {
+	if x != nil && x.SensorOffsetNs != nil {
+		return *x.SensorOffsetNs
+	}
+	return 0
 }
 
 // The gateway's answer to a request on the control stream.
@@ -1877,7 +1914,7 @@ var File_ambula_v1_stimulator_proto protoreflect.FileDescriptor
 
 const file_ambula_v1_stimulator_proto_rawDesc = "" +
 	"\n" +
-	"\x1aambula/v1/stimulator.proto\x12\tambula.v1\x1a\x14ambula/v1/gait.proto\x1a\x1cambula/v1/prescription.proto\x1a\x19ambula/v1/recording.proto\"\xef\x03\n" +
+	"\x1aambula/v1/stimulator.proto\x12\tambula.v1\x1a\x14ambula/v1/gait.proto\x1a\x1cambula/v1/prescription.proto\x1a\x19ambula/v1/recording.proto\"\x9c\x04\n" +
 	"\x06Device\x12\x1b\n" +
 	"\tdevice_id\x18\x01 \x01(\tR\bdeviceId\x12\x14\n" +
 	"\x05model\x18\x02 \x01(\tR\x05model\x12\x1a\n" +
@@ -1898,7 +1935,8 @@ const file_ambula_v1_stimulator_proto_rawDesc = "" +
 	"controlled\x18\r \x01(\bR\n" +
 	"controlled\x12;\n" +
 	"\fprescription\x18\x0e \x01(\v2\x17.ambula.v1.PrescriptionR\fprescription\x12\x1b\n" +
-	"\tcharge_uc\x18\x0f \x03(\x01R\bchargeUc\"\xab\x02\n" +
+	"\tcharge_uc\x18\x0f \x03(\x01R\bchargeUc\x12+\n" +
+	"\x11vibration_percent\x18\x10 \x03(\x01R\x10vibrationPercent\"\xcd\x02\n" +
 	"\fDeviceLimits\x12\x1a\n" +
 	"\bchannels\x18\x01 \x01(\rR\bchannels\x12$\n" +
 	"\x0emax_current_ma\x18\x02 \x01(\x01R\fmaxCurrentMa\x12&\n" +
@@ -1906,7 +1944,8 @@ const file_ambula_v1_stimulator_proto_rawDesc = "" +
 	"\x12min_pulse_width_us\x18\x04 \x01(\x01R\x0fminPulseWidthUs\x12+\n" +
 	"\x12max_pulse_width_us\x18\x05 \x01(\x01R\x0fmaxPulseWidthUs\x12-\n" +
 	"\x13pulse_width_step_us\x18\x06 \x01(\x01R\x10pulseWidthStepUs\x12(\n" +
-	"\x10max_frequency_hz\x18\a \x01(\x01R\x0emaxFrequencyHz\"\x14\n" +
+	"\x10max_frequency_hz\x18\a \x01(\x01R\x0emaxFrequencyHz\x12 \n" +
+	"\vvibromotors\x18\b \x01(\bR\vvibromotors\"\x14\n" +
 	"\x12ListDevicesRequest\"B\n" +
 	"\x13ListDevicesResponse\x12+\n" +
 	"\adevices\x18\x01 \x03(\v2\x11.ambula.v1.DeviceR\adevices\"/\n" +
@@ -1967,7 +2006,7 @@ const file_ambula_v1_stimulator_proto_rawDesc = "" +
 	"\tdevice_id\x18\x01 \x01(\tR\bdeviceId\x12\x1d\n" +
 	"\n" +
 	"session_id\x18\x02 \x01(\tR\tsessionId\x12\x14\n" +
-	"\x05epoch\x18\x03 \x01(\x04R\x05epoch\"\xb3\x02\n" +
+	"\x05epoch\x18\x03 \x01(\x04R\x05epoch\"\x8f\x03\n" +
 	"\aCommand\x12\x1a\n" +
 	"\bsequence\x18\x01 \x01(\x04R\bsequence\x12\x1b\n" +
 	"\tissued_ns\x18\x02 \x01(\x03R\bissuedNs\x12\x16\n" +
@@ -1977,7 +2016,11 @@ const file_ambula_v1_stimulator_proto_rawDesc = "" +
 	"\x0esensor_time_ns\x18\x06 \x01(\x03R\fsensorTimeNs\x12(\n" +
 	"\x10frame_arrived_ns\x18\a \x01(\x03R\x0eframeArrivedNs\x12!\n" +
 	"\ftrace_parent\x18\b \x01(\tR\vtraceParent\x12\x14\n" +
-	"\x05quiet\x18\t \x01(\bR\x05quiet\"b\n" +
+	"\x05quiet\x18\t \x01(\bR\x05quiet\x12\x16\n" +
+	"\x06single\x18\n" +
+	" \x01(\bR\x06single\x12-\n" +
+	"\x10sensor_offset_ns\x18\v \x01(\x03H\x00R\x0esensorOffsetNs\x88\x01\x01B\x13\n" +
+	"\x11_sensor_offset_ns\"b\n" +
 	"\x0fControlResponse\x12\x1a\n" +
 	"\bsequence\x18\x01 \x01(\x04R\bsequence\x12\x19\n" +
 	"\bclock_ns\x18\x02 \x01(\x03R\aclockNs\x12\x18\n" +
@@ -2127,6 +2170,7 @@ func file_ambula_v1_stimulator_proto_init() {
 		(*ControlRequest_Attach)(nil),
 		(*ControlRequest_Command)(nil),
 	}
+	file_ambula_v1_stimulator_proto_msgTypes[18].OneofWrappers = []any{}
 	type x struct{}
 	out := protoimpl.TypeBuilder{
 		File: protoimpl.DescBuilder{

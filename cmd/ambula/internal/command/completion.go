@@ -46,7 +46,7 @@ values. Bash needs the package bash-completion, and zsh needs compinit.`,
 func completeValue(f *pflag.Flag) cobra.CompletionFunc {
 	switch f.Name {
 	case "device":
-		return completeDevice(stimulator.Emulated)
+		return completeDevice(stimulator.Emulated, stimulator.EmulatedVibromotors)
 	case "sensor", "signal":
 		return completeSensor
 	case "current":

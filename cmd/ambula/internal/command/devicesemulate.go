@@ -21,7 +21,7 @@ port on standard error, and prints what it does as CSV: on, off, pulse, fault, a
 refused for a frame that it did not obey. It needs Linux or macOS.
 
 Faults:
-  electrode=N  reports a loose electrode on channel N (not motimove)
+  electrode=N  reports a loose electrode on channel N (not motimove or vibromotors)
   code=N       answers each pulse with the result code N (not motimove)
   mute         goes on giving pulses, and answers nothing
   stall        reads nothing for a second
@@ -36,14 +36,17 @@ Faults:
 			if err := emulation.Validate(); err != nil {
 				return cli.Wrong(err)
 			}
-			out := cmd.OutOrStdout()
-			fmt.Fprintln(out, "unix_time_s,event,channel,current_ma,pulse_width_us")
+			out, strength, try := cmd.OutOrStdout(), "current_ma", "demo --no-patient"
+			if emulation.Model == stimulator.Vibromotors {
+				strength, try = "vibration_percent", "protocol coding"
+			}
+			fmt.Fprintf(out, "unix_time_s,event,channel,%s,pulse_width_us\n", strength)
 			emulator, err := emulation.Start(func(e stimulator.EmulatorEvent) { printEmulatorEvent(out, e) })
 			if err != nil {
 				return err
 			}
 			defer emulator.Close()
-			fmt.Fprintf(cmd.ErrOrStderr(), "Playing a %s. In another terminal, try:\n  ambula demo --no-patient --device %[1]s:%s\n", emulation.Model, emulator.Port)
+			fmt.Fprintf(cmd.ErrOrStderr(), "Playing a %s. In another terminal, try:\n  ambula %s --device %[1]s:%[3]s\n", emulation.Model, try, emulator.Port)
 			select {
 			case <-cmd.Context().Done():
 			case <-emulator.Done():

@@ -18,6 +18,7 @@ import (
 	"github.com/ambula-rehab/ambula/internal/stim"
 	"github.com/ambula-rehab/ambula/internal/therapy"
 	pb "github.com/ambula-rehab/ambula/proto/ambula/v1"
+	"github.com/ambula-rehab/ambula/services/stimulator"
 )
 
 const (
@@ -135,7 +136,7 @@ func watch(ctx context.Context, session *therapy.Session, p stim.Prescription, s
 }
 
 func deviceName(d *pb.Device) string {
-	if d.GetEmulated() {
+	if d.GetModel() == stimulator.Emulated {
 		return "emulated stimulator"
 	}
 	return d.GetModel()

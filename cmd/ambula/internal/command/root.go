@@ -27,10 +27,11 @@ stimulation to them through a safety gateway. It is not a certified medical devi
 		}
 		root.AddCommand(commands...)
 	}
-	section("Walking",
+	section("Stimulation",
 		demoCommand(),
 		replayCommand(),
 		walkCommand(),
+		protocolCommand(),
 		stopCommand(),
 		prescriptionCommand(),
 		sensorsCommand(),

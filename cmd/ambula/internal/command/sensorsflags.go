@@ -28,7 +28,7 @@ const sensorKinds = `A sensor is written [ID=]KIND[:ADDRESS], or as its id alone
   opengo[:PORT]       the UDP output of Moticon's OpenGo
   serial:PORT[@BAUD]  lines of numbers from a home-made sensor
   grpc                samples that any tool sends with the call SendSamples
-  simulated           a simulated walker's insoles`
+  simulated           a simulated walker's insoles; also simulated:eeg and simulated:emg`
 
 // addSensorFlags adds all of acquisition's settings.
 func addSensorFlags(flags *pflag.FlagSet, c *acquisition.Config) {

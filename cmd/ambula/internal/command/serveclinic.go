@@ -13,7 +13,11 @@ import (
 	"github.com/ambula-rehab/ambula/services/stimulator"
 )
 
-const simulatedSensor = "simulated"
+const (
+	simulatedSensor = "simulated"
+	simulatedEEG    = "simulated-eeg=simulated:eeg"
+	simulatedEMG    = "simulated-emg=simulated:emg"
+)
 
 // clinicFlags are the clinic service's part of serve.
 type clinicFlags struct {
@@ -24,7 +28,7 @@ type clinicFlags struct {
 }
 
 func (f *clinicFlags) add(flags *pflag.FlagSet) {
-	flags.BoolVar(&f.isDemo, "demo", false, "add simulated patients, a simulated insole and an emulated stimulator")
+	flags.BoolVar(&f.isDemo, "demo", false, "add simulated patients and sensors, an emulated stimulator and emulated vibromotors")
 	flags.StringVar(&f.PublicURL, "public-url", "", "clinic: the console's `URL` as browsers know it (default: the HTTP address)")
 	flags.StringVar(&f.RedisURL, "redis", "", "clinic: the `URL` of Redis, which replicas share (default: a twin inside this process)")
 	flags.StringVar(&f.GpdAddr, "gpd", "", "clinic: gpd's gRPC `address` (default: this process, or else "+loopback(allGRPCPort+gpdNumber)+")")
@@ -42,12 +46,8 @@ func (f *clinicFlags) add(flags *pflag.FlagSet) {
 func (f *clinicFlags) complete(has func(service string) bool, sensors *acquisition.Config, gateway *stimulator.Config, gatewayAddr string) error {
 	if f.isDemo {
 		f.Demo = &pb.Equipment{SensorIds: []string{simulatedSensor}, DeviceId: stimulator.Emulated}
-		if !slices.Contains(sensors.Sensors, simulatedSensor) {
-			sensors.Sensors = append(sensors.Sensors, simulatedSensor)
-		}
-		if !slices.Contains(gateway.Devices, stimulator.Emulated) {
-			gateway.Devices = append(gateway.Devices, stimulator.Emulated)
-		}
+		sensors.Sensors, sensors.Signals = with(sensors.Sensors, simulatedSensor), with(sensors.Signals, simulatedEEG, simulatedEMG)
+		gateway.Devices = with(gateway.Devices, stimulator.Emulated, stimulator.EmulatedVibromotors)
 	}
 	if !has("clinic") {
 		return nil
@@ -71,4 +71,8 @@ func (f *clinicFlags) complete(has func(service string) bool, sensors *acquisiti
 		}
 	}
 	return f.Validate()
+}
+
+func with(list []string, more ...string) []string {
+	return append(list, slices.DeleteFunc(more, func(item string) bool { return slices.Contains(list, item) })...)
 }

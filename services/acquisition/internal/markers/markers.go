@@ -69,7 +69,7 @@ func (o *Outlets) Follow(conn *nats.Conn, session bus.Session, zero time.Duratio
 			return
 		}
 		for _, p := range period.GetPulses() {
-			push(o.stimulation, p.GetTimeNs(), p.GetSide(), fmt.Sprintf("%s %g mA", p.GetMuscle(), p.GetCurrentMa()))
+			push(o.stimulation, p.GetTimeNs(), p.GetSide(), fmt.Sprintf("%s %g mA", p.GetMuscle()+p.GetSite(), p.GetCurrentMa()))
 		}
 	})
 	if err != nil {

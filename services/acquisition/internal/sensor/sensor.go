@@ -76,6 +76,7 @@ type Listener interface {
 type Sensor struct {
 	Spec
 	skipped telemetry.Counter
+	cues    chan Cue
 
 	opening sync.Mutex // guards the fields below, and is held while the link closes
 	holders int
@@ -91,7 +92,13 @@ type Sensor struct {
 }
 
 // New returns a sensor that is not open. skipped counts what it cannot use.
-func New(spec Spec, skipped telemetry.Counter) *Sensor { return &Sensor{Spec: spec, skipped: skipped} }
+func New(spec Spec, skipped telemetry.Counter) *Sensor {
+	s := &Sensor{Spec: spec, skipped: skipped}
+	if spec.IsCued() {
+		s.cues = make(chan Cue, maxCues)
+	}
+	return s
+}
 
 // Hold keeps the sensor open until release, which is safe twice.
 func (s *Sensor) Hold() (release func()) {

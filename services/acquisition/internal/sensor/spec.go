@@ -99,9 +99,12 @@ func (s Spec) newDriver() (_ driver, where string, err error) {
 		}
 		return nil, "samples sent over gRPC", nil
 	case Simulated:
+		if s.IsCued() {
+			return personDriver{s.Address == simulatedEEG}, "simulated " + strings.ToUpper(s.Address), nil
+		}
 		affected, err := gait.ParseSide(s.Address)
 		if s.Address != "" && err != nil {
-			return nil, "", errors.New("write simulated, or name the affected leg, as in simulated:left")
+			return nil, "", errors.New("write simulated, simulated:left or simulated:right for insoles, or simulated:eeg or simulated:emg")
 		}
 		return simulatedDriver{affected}, "simulated insoles", nil
 	default:

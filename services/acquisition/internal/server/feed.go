@@ -37,6 +37,7 @@ type feed struct {
 	info    *pb.SourceInfo
 	track   *record.Track
 	stop    context.CancelFunc
+	channel *liveChannel // nil unless one is published
 	live    pb.LiveFrame
 	buffer  []byte
 	// tracer is nil while traces are off. The first frame to arrive from traceAt on is sampled.
@@ -75,7 +76,12 @@ func (s *Server) newFeed(session bus.Session, src source.Source) (*feed, error) 
 		info := signalInfo(one.ID, one.Description)
 		track.Add(proto.Size(info), func(c *pb.Chunk) { c.Signals = append(c.Signals, info) })
 	}
-	stopMarkers := f.offerMarkers(src)
+	f.channel = newLiveChannel(src, func(data []byte) {
+		if s.host.Live.Publish(session.Samples(), data) != nil {
+			s.unpublished.Add(1)
+		}
+	})
+	stopMarkers := append(f.offerMarkers(src), f.cue(src)...)
 	src.Attach(f)
 	s.feeding.Go(func() {
 		defer stop()
@@ -141,6 +147,7 @@ func (f *feed) Frame(frame gait.Frame, arrived time.Duration) {
 }
 
 func (f *feed) Sample(sensorID string, at time.Duration, s sensor.Sample) {
+	f.channel.add(sensorID, at, s)
 	f.samples.Add(1)
 	f.track.Sample(record.Sample{SensorID: sensorID, Side: s.Side, Time: at, Values: s.Values, Texts: s.Texts})
 }

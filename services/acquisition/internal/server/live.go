@@ -40,6 +40,13 @@ func (s *Server) openLive(ctx context.Context, session bus.Session, m *pb.LiveSe
 	if err != nil {
 		return src, status.Error(codes.FailedPrecondition, err.Error())
 	}
+	if m.LiveChannel != nil {
+		index, err := findChannel(src.Sensors[0], m.GetLiveChannel())
+		if src.LiveChannel = &index; err != nil {
+			src.Close()
+			return src, status.Error(codes.InvalidArgument, err.Error())
+		}
+	}
 	return src, nil
 }
 

@@ -19,6 +19,8 @@ type Source struct {
 
 	// The rest is set only for live sensors.
 	Sensors []Described
+	// LiveChannel, if set, is the index of the first sensor's channel that is published.
+	LiveChannel *int
 	// Zero is the time on clock.Now at which the frames' clock reads 0.
 	Zero    time.Duration
 	attach  func(Sink)

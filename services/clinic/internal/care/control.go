@@ -55,7 +55,7 @@ func (s *Server) SuperviseSession(ctx context.Context, r *pb.SuperviseSessionReq
 	case err != nil:
 	case session.GetEndTime() != nil:
 		err = refuse("the session has ended")
-	case session.GetKind() == pb.SessionKind_SESSION_KIND_WALK:
+	case session.GetKind() != pb.SessionKind_SESSION_KIND_THRESHOLDS:
 		_, err = s.Gpd.Supervise(ctx, &pb.SuperviseRequest{SessionId: r.GetSessionId()})
 		if status.Code(err) == codes.NotFound { // it is being summed up
 			err = refuse("the session has ended")
@@ -81,6 +81,15 @@ func (s *Server) TestMuscle(ctx context.Context, r *pb.TestMuscleRequest) (*pb.T
 	return &pb.TestMuscleResponse{Device: tested.GetDevice()}, err
 }
 
+// RespondInSession implements the API.
+func (s *Server) RespondInSession(ctx context.Context, r *pb.RespondInSessionRequest) (*pb.RespondInSessionResponse, error) {
+	_, err := s.controls(ctx, r.GetSessionId())
+	if err == nil {
+		_, err = s.Gpd.Respond(ctx, &pb.RespondRequest{SessionId: r.GetSessionId(), Response: r.GetResponse()})
+	}
+	return &pb.RespondInSessionResponse{}, err
+}
+
 // ChangeSession implements the API.
 func (s *Server) ChangeSession(ctx context.Context, r *pb.ChangeSessionRequest) (*pb.ChangeSessionResponse, error) {
 	c, err := s.controls(ctx, r.GetSessionId())
@@ -92,7 +101,8 @@ func (s *Server) ChangeSession(ctx context.Context, r *pb.ChangeSessionRequest) 
 		s.Audit.WriteLater(ctx, actOn(c.session, "session.pause", ""))
 		return &pb.ChangeSessionResponse{Session: c.session, Device: paused.GetDevice()}, err
 	}
-	if c.session.GetKind() != pb.SessionKind_SESSION_KIND_WALK {
+	isResumption := c.session.GetProtocol() != nil && r.Paused != nil && r.GetMode() == pb.Mode_MODE_UNSPECIFIED && len(r.GetCurrents()) == 0
+	if c.session.GetKind() != pb.SessionKind_SESSION_KIND_WALK && !isResumption {
 		return nil, refuse("only a walk can be changed; end this session, and start another")
 	}
 	if r.GetDeviceRevision() != c.device.GetRevision() {

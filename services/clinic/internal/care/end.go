@@ -51,7 +51,7 @@ func (s *Server) end(ctx context.Context, session *pb.Session, fault error) (*pb
 		if conducted != nil {
 			last, _ = conducted.End(reason) // a service that is gone has ended its part
 		}
-		isInterrupted := fault != nil && !errors.Is(fault, therapy.ErrDisarmed)
+		isInterrupted := fault != nil && !errors.Is(fault, therapy.ErrDisarmed) && !errors.Is(fault, errDone)
 		if last.Device.GetState() == pb.DeviceState_DEVICE_STATE_LATCHED {
 			reason, isInterrupted = "output stopped: "+last.Device.GetCause(), true
 		}

@@ -102,14 +102,16 @@ func (s *Server) newSession(ctx context.Context, patient *pb.Patient, r *pb.Star
 	}
 	isWalk, hasDevice := r.GetKind() == pb.SessionKind_SESSION_KIND_WALK, session.GetEquipment().GetDeviceId() != ""
 	switch {
-	case !isWalk && r.GetKind() != pb.SessionKind_SESSION_KIND_THRESHOLDS:
-		return nil, status.Error(codes.InvalidArgument, "the kind of session is missing; choose a walk or thresholds")
+	case r.GetKind() < pb.SessionKind_SESSION_KIND_WALK || r.GetKind() > pb.SessionKind_SESSION_KIND_PROTOCOL:
+		return nil, status.Error(codes.InvalidArgument, "the kind of session is missing; choose a walk, thresholds or a protocol")
 	case r.GetPrescriptionVersion() != 0 && r.GetPrescriptionVersion() != latest.GetVersion():
 		return nil, errOutdated(latest)
 	case hasDevice && len(patient.GetBlocks()) > 0:
 		return nil, refuse("this patient may not be stimulated: %s", strings.Join(patient.GetBlocks(), "; "))
 	case !hasDevice && (!isWalk || r.GetMode() > pb.Mode_MODE_NO_STIMULATION):
 		return nil, refuse("no stimulator is chosen; choose one in the set-up")
+	case r.GetKind() == pb.SessionKind_SESSION_KIND_PROTOCOL:
+		return session, setProtocol(session, r)
 	case !isWalk:
 		session.Equipment.SensorIds = nil
 		return session, nil
@@ -118,6 +120,19 @@ func (s *Server) newSession(ctx context.Context, patient *pb.Patient, r *pb.Star
 	}
 	session.Modes = []pb.Mode{r.GetMode()}
 	return session, checkMode(r.GetMode())
+}
+
+// setProtocol takes nothing from the prescription for walking, whose electrodes are elsewhere.
+func setProtocol(session *pb.Session, r *pb.StartSessionRequest) error {
+	if r.GetEquipment() == nil {
+		return status.Error(codes.InvalidArgument, "a protocol needs equipment of its own; name its device and its sensor")
+	}
+	var plan therapy.Plan
+	if err := plan.SetProtocol(r.GetProtocol(), session.GetEquipment().GetSensorIds()); err != nil {
+		return status.Error(codes.InvalidArgument, err.Error())
+	}
+	session.Protocol, session.Prescription, session.PrescriptionVersion = plan.Protocol, wire.Prescription(plan.Prescription), 0
+	return nil
 }
 
 // plan checks the session against its station, and marks it as simulated or emulated.
@@ -138,18 +153,20 @@ func (s *Server) plan(ctx context.Context, patient *pb.Patient, session *pb.Sess
 	}
 	plan.Origin = gait.Live
 	for _, sensor := range offered.GetSensors() {
-		if slices.Contains(equipment.GetSensorIds(), sensor.GetSensorId()) && sensor.GetRole() == pb.SensorRole_SENSOR_ROLE_INSOLE && sensor.GetOrigin() != pb.Origin_ORIGIN_LIVE {
+		if slices.Contains(equipment.GetSensorIds(), sensor.GetSensorId()) && sensor.GetOrigin() != pb.Origin_ORIGIN_LIVE {
 			plan.Origin = wire.ToOrigin(sensor.GetOrigin())
 		}
 	}
 	equipment.StationId, session.Simulated = st.ID, patient.GetSimulated() || plan.Origin != gait.Live
 	session.Emulated = slices.ContainsFunc(offered.GetDevices(), func(d *pb.Device) bool { return d.GetDeviceId() == plan.DeviceID && d.GetEmulated() })
 	if session.GetSimulated() && plan.DeviceID != "" && !session.GetEmulated() {
-		return services, plan, refuse("a simulated patient or insole can use only an emulated stimulator, and %.80q is none", plan.DeviceID)
+		return services, plan, refuse("a simulated patient or sensor can use only an emulated stimulator, and %.80q is none", plan.DeviceID)
 	}
 
 	plan.Prescription, plan.StimulatorAddr, plan.IsSupervised, plan.Reason = p, st.StimulatorAddr, true, "thresholds in the clinic"
-	if plan.Source != nil {
+	if plan.Protocol != nil {
+		plan.Reason = "a sensory protocol in the clinic"
+	} else if plan.Source != nil {
 		if len(equipment.GetSensorIds()) == 0 {
 			return services, plan, refuse("no insole is chosen; choose one in the set-up")
 		}
@@ -173,6 +190,8 @@ func (s *Server) rejoin(ctx context.Context, session *pb.Session) (therapy.Servi
 	plan := therapy.Plan{Session: bus.Session(session.GetSessionId()), DeviceID: session.GetEquipment().GetDeviceId(), Operator: auth.From(ctx).Name()}
 	if session.GetKind() == pb.SessionKind_SESSION_KIND_WALK {
 		plan.Source = &pb.Source{}
+	} else if session.GetProtocol() != nil {
+		err = cmp.Or(err, plan.SetProtocol(session.GetProtocol(), session.GetEquipment().GetSensorIds()))
 	}
 	return therapy.Services{Acquisition: st.Acquisition, Gpd: s.Gpd, Stimulator: st.Stimulator}, plan, err
 }

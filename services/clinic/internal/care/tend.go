@@ -22,6 +22,8 @@ const (
 	longestThresholds = 30 * time.Minute
 )
 
+var errDone = errors.New("the protocol is complete")
+
 // tendAll keeps a goroutine on each running session, whichever replica started it.
 func (s *Server) tendAll(ctx context.Context) {
 	var tended sync.Map // the ids that have one
@@ -91,9 +93,11 @@ func (s *Server) lookAt(ctx context.Context, claim *pb.Session) (*pb.Session, er
 		return session, err
 	case s.isForbidden(session):
 		return session, errForbidden
+	case now.IsDone():
+		return session, errDone
 	case now.Acquisition.GetEnded():
 		return session, errors.New("the sensors' data has ended")
-	case now.Walk.GetSupervisedAgoMs() > float64(walkLeftFor.Milliseconds()), plan.Source == nil && age > longestThresholds:
+	case now.Walk.GetSupervisedAgoMs() > float64(walkLeftFor.Milliseconds()), now.Walk == nil && age > longestThresholds:
 		return session, errors.New("it was left alone for too long")
 	}
 	s.post(ctx, session, now)

@@ -109,6 +109,9 @@ func (w *watcher) gather(m *pb.WatchSessionResponse, side gait.Side) (dropped in
 	age := time.Since(w.frameAt)
 	m.Recent, m.FrameAgeMs, m.Dropped = w.recent, age.Seconds()*1000, uint64(w.dropped)
 	m.Stale = age > staleAfter || dropped > 0 || m.GetWalk() == nil || m.GetWalk().GetFramesStale() > w.staleFrames
+	if m.GetWalk().GetProtocol() != nil {
+		m.Stale, m.FrameAgeMs = false, 0 // it has no frames, and says itself when it is held
+	}
 	w.staleFrames = max(w.staleFrames, m.GetWalk().GetFramesStale())
 	return dropped
 }

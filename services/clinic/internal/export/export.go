@@ -32,19 +32,26 @@ type Walk struct {
 type Format struct {
 	Suffix string
 	Write  func(io.Writer, Walk) error
+	// WriteProtocol takes a sensory protocol's signals and markers. It is nil for a kind that only a walk has.
+	WriteProtocol func(io.Writer, *signal.Recording) error
 }
 
 // Formats has every kind.
 var Formats = map[pb.ExportFormat]Format{
-	pb.ExportFormat_EXPORT_FORMAT_HTML:       {".html", writeReport},
-	pb.ExportFormat_EXPORT_FORMAT_PDF:        {".pdf", writePDF},
-	pb.ExportFormat_EXPORT_FORMAT_FHIR:       {".fhir.json", writeFHIR},
-	pb.ExportFormat_EXPORT_FORMAT_CSV:        {".csv", signals(tablesignal.Write)},
-	pb.ExportFormat_EXPORT_FORMAT_EVENTS_CSV: {"-events.csv", func(w io.Writer, x Walk) error { return walk.WriteEvents(w, x.Recording.Events) }},
-	pb.ExportFormat_EXPORT_FORMAT_EDF: {".edf", signals(func(w io.Writer, r *signal.Recording) error {
-		_, err := edf.Write(w, r) // its warnings are of what EDF+ always does: 16 bits, evenly spaced
-		return err
-	})},
+	pb.ExportFormat_EXPORT_FORMAT_HTML: {".html", writeReport, nil},
+	pb.ExportFormat_EXPORT_FORMAT_PDF:  {".pdf", writePDF, nil},
+	pb.ExportFormat_EXPORT_FORMAT_FHIR: {".fhir.json", writeFHIR, nil},
+	pb.ExportFormat_EXPORT_FORMAT_CSV:  {".csv", signals(tablesignal.Write), tablesignal.WriteMarked},
+	pb.ExportFormat_EXPORT_FORMAT_EDF:  {".edf", signals(writeEDF), writeEDF},
+	pb.ExportFormat_EXPORT_FORMAT_EVENTS_CSV: {
+		"-events.csv", func(w io.Writer, x Walk) error { return walk.WriteEvents(w, x.Recording.Events) },
+		func(w io.Writer, r *signal.Recording) error { return tablesignal.WriteEvents(w, r.Events) },
+	},
+}
+
+func writeEDF(w io.Writer, r *signal.Recording) error {
+	_, err := edf.Write(w, r) // its warnings are of what EDF+ always does: 16 bits, evenly spaced
+	return err
 }
 
 // Stem is a file's name without its suffix. It holds no patient's name.

@@ -52,6 +52,7 @@ type Counts struct{ Frames, Stale, Lost uint64 }
 type Follower struct {
 	*control.Controller
 	Counts
+	Supervisor
 
 	legs           []leg
 	detection      gait.Detection
@@ -64,7 +65,6 @@ type Follower struct {
 	origin   gait.Origin
 	// sensorOffset turns the local time into the sensor's.
 	sensorOffset time.Duration
-	supervision  supervision
 }
 
 type leg struct {
@@ -95,6 +95,7 @@ func New(p stim.Prescription, notify func(gait.Notice)) (*Follower, error) {
 		Controller: controller, notify: notify,
 		detection: p.Detection, longestDropout: cmp.Or(p.Detection.LongestDropout, gait.DefaultLongestDropout),
 	}
+	f.OnLapse = f.tellOfLapse
 	for _, side := range p.Sides() {
 		f.legs = append(f.legs, leg{side: side})
 	}

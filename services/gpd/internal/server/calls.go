@@ -28,6 +28,9 @@ func (s *Server) ChangePattern(ctx context.Context, r *pb.ChangePatternRequest) 
 	}
 	w.mu.Lock()
 	defer w.mu.Unlock()
+	if w.follower == nil {
+		return nil, status.Error(codes.FailedPrecondition, "a sensory protocol has no pattern")
+	}
 	if err := w.follower.SetPattern(wire.ToPattern(r.GetPattern())); err != nil {
 		return nil, status.Error(codes.InvalidArgument, err.Error())
 	}
@@ -42,8 +45,22 @@ func (s *Server) Supervise(ctx context.Context, r *pb.SuperviseRequest) (*pb.Sup
 	}
 	w.mu.Lock()
 	defer w.mu.Unlock()
-	w.follower.Supervise(clock.Now(), r.GetResume())
+	w.supervisor.Supervise(clock.Now(), r.GetResume())
 	return &pb.SuperviseResponse{}, nil
+}
+
+// Respond implements the API.
+func (s *Server) Respond(ctx context.Context, r *pb.RespondRequest) (*pb.RespondResponse, error) {
+	w := s.walk(r.GetSessionId())
+	if w == nil {
+		return askOwner(ctx, s, r, pb.GpdServiceClient.Respond)
+	}
+	w.mu.Lock()
+	defer w.mu.Unlock()
+	if err := w.sensory.respond(r.GetResponse()); err != nil {
+		return nil, status.Error(codes.FailedPrecondition, err.Error())
+	}
+	return &pb.RespondResponse{}, nil
 }
 
 // StopWalk implements the API.

@@ -18,12 +18,10 @@ import (
 	"google.golang.org/grpc/status"
 
 	"github.com/ambula-rehab/ambula/internal/bus"
-	"github.com/ambula-rehab/ambula/internal/clock"
 	"github.com/ambula-rehab/ambula/internal/host"
 	"github.com/ambula-rehab/ambula/internal/record"
 	"github.com/ambula-rehab/ambula/internal/wire"
 	pb "github.com/ambula-rehab/ambula/proto/ambula/v1"
-	"github.com/ambula-rehab/ambula/services/gpd/internal/follow"
 )
 
 const (
@@ -113,11 +111,8 @@ func (s *Server) startHere(ctx context.Context, r *pb.StartWalkRequest) (_ *pb.S
 		frames: make(chan *nats.Msg, maxQueued), done: make(chan struct{}), stride: strideTrace{tracer: s.tracer, log: log},
 		link: link{metrics: s.metrics, log: log, attach: &pb.Attach{DeviceId: r.GetDeviceId(), SessionId: string(session)}},
 	}
-	if w.follower, err = follow.New(wire.ToPrescription(r.GetPrescription()), w.notify); err != nil {
+	if err := w.prepare(r); err != nil {
 		return nil, status.Error(codes.InvalidArgument, err.Error())
-	}
-	if r.GetSupervised() {
-		w.follower.Require(clock.Now())
 	}
 	gateway, release, err := s.connections.take(cmp.Or(r.GetStimulatorAddress(), s.gatewayAddr))
 	if err != nil {

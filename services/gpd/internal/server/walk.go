@@ -6,6 +6,7 @@ import (
 	"log/slog"
 	"slices"
 	"sync"
+	"time"
 
 	"github.com/nats-io/nats.go"
 
@@ -43,9 +44,31 @@ type walk struct {
 	stop           context.CancelFunc
 	done           chan struct{}
 
-	mu       sync.Mutex // guards the fields below, and is never held over I/O
-	follower *follow.Follower
-	notices  []*pb.Notice
+	mu sync.Mutex // guards the fields below, and is never held over I/O
+	// It has a follower or is sensory, and that one is its supervisor.
+	follower   *follow.Follower
+	sensory    *sensory
+	supervisor supervisor
+	notices    []*pb.Notice
+}
+
+type supervisor interface {
+	Require(now time.Duration)
+	Supervise(now time.Duration, resume bool)
+	Supervision(now time.Duration) (hasLapsed bool, ago time.Duration)
+}
+
+func (w *walk) prepare(r *pb.StartWalkRequest) (err error) {
+	if r.GetProtocol() == nil {
+		w.follower, err = follow.New(wire.ToPrescription(r.GetPrescription()), w.notify)
+		w.supervisor = w.follower
+	} else if w.sensory, err = newSensory(w, r); err == nil {
+		w.supervisor = w.sensory.conductor
+	}
+	if err == nil && r.GetSupervised() {
+		w.supervisor.Require(clock.Now())
+	}
+	return err
 }
 
 // open returns once the broker will send the walk every frame.
@@ -53,7 +76,11 @@ func (w *walk) open(ctx context.Context, s *Server) (err error) {
 	if w.lease, err = takeLease(ctx, s.leases, w.session, s.address); err != nil {
 		return err
 	}
-	if w.subscription, err = w.live.ChanSubscribe(w.session.Frames(), w.frames); err == nil {
+	subject := w.session.Frames()
+	if w.sensory != nil {
+		subject = w.session.Live()
+	}
+	if w.subscription, err = w.live.ChanSubscribe(subject, w.frames); err == nil {
 		if err = w.live.FlushTimeout(flushTimeout); err == nil {
 			w.track, err = s.recorder.NewTrack(w.session)
 		}
@@ -79,7 +106,11 @@ func (w *walk) run(ctx context.Context) {
 		w.link.attach.Epoch = w.lease.epoch
 		others.Go(func() { w.link.keep(ctx) })
 	}
-	w.follow(ctx)
+	if w.sensory != nil {
+		w.sensory.conduct(ctx)
+	} else {
+		w.follow(ctx)
+	}
 	w.stop()
 	_ = w.subscription.Unsubscribe() // fails only on a closed connection
 	w.track.Close()
@@ -88,7 +119,7 @@ func (w *walk) run(ctx context.Context) {
 	w.stride.end()
 }
 
-// notify is called by the follower, so the mutex is held.
+// notify is called by the follower or the conductor, so the mutex is held.
 func (w *walk) notify(n gait.Notice) {
 	notice := wire.Notice(n)
 	w.track.Notice(notice)
@@ -98,13 +129,14 @@ func (w *walk) notify(n gait.Notice) {
 func (w *walk) describe() *pb.Walk {
 	w.mu.Lock()
 	defer w.mu.Unlock()
-	m := &pb.Walk{
-		SessionId: string(w.session), Controlling: w.link.current.Load() != nil, Notices: slices.Clone(w.notices),
-		Frames: w.follower.Frames, FramesStale: w.follower.Stale, FramesLost: w.follower.Lost,
-		Detection: wire.Prescription(stim.Prescription{Detection: w.follower.Detection()}).GetDetection(),
+	m := &pb.Walk{SessionId: string(w.session), Controlling: w.link.current.Load() != nil, Notices: slices.Clone(w.notices)}
+	hasLapsed, ago := w.supervisor.Supervision(clock.Now())
+	if m.Unsupervised, m.SupervisedAgoMs = hasLapsed, ago.Seconds()*1000; w.sensory != nil {
+		m.Protocol = w.sensory.describe()
+		return m
 	}
-	hasLapsed, ago := w.follower.Supervision(clock.Now())
-	m.Unsupervised, m.SupervisedAgoMs = hasLapsed, ago.Seconds()*1000
+	m.Frames, m.FramesStale, m.FramesLost = w.follower.Frames, w.follower.Stale, w.follower.Lost
+	m.Detection = wire.Prescription(stim.Prescription{Detection: w.follower.Detection()}).GetDetection()
 	for _, leg := range w.follower.States() {
 		m.Legs = append(m.Legs, &pb.LegState{Side: wire.Side(leg.Side), Phase: wire.Phase(leg.Phase), Strides: leg.Strides})
 	}

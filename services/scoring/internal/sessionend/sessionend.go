@@ -1,4 +1,4 @@
-// Package sessionend queues the gait report of each session that ends. It reads
+// Package sessionend queues the report of each walk or protocol that ends. It reads
 // the recordings through one durable consumer, so an end that came while no
 // scoring service ran is seen later, and by one replica.
 package sessionend
@@ -28,7 +28,7 @@ const (
 	// submitter is no owner that the API accepts, so no caller's request can take a report's id.
 	submitter  = "(automatic)"
 	retryAfter = 2 * time.Second
-	// sessionToken is the place of the session in a chunk's subject.
+	// sessionToken is the place of the session in a chunk's subject. Its service follows.
 	sessionToken = 3
 	// chunksInHand bounds memory while old recordings are passed over.
 	chunksInHand = 32
@@ -41,7 +41,7 @@ func Follow(ctx context.Context, h *host.Host, stored *store.Store, recorder *re
 	var consumer jetstream.Consumer
 	if err == nil {
 		consumer, err = h.Store.CreateOrUpdateConsumer(ctx, stream, jetstream.ConsumerConfig{
-			Durable: consumerName, FilterSubject: subject, AckPolicy: jetstream.AckExplicitPolicy,
+			Durable: consumerName, FilterSubjects: []string{subject, bus.Session("*").Record("gpd", "*")}, AckPolicy: jetstream.AckExplicitPolicy,
 		})
 	}
 	if err != nil {
@@ -54,10 +54,11 @@ func Follow(ctx context.Context, h *host.Host, stored *store.Store, recorder *re
 			_ = msg.Ack()
 			return
 		}
-		session := bus.Session(strings.Split(msg.Subject(), ".")[sessionToken])
-		if err := queueReport(ctx, stored, recorder, session); err != nil {
+		tokens := strings.Split(msg.Subject(), ".")
+		session := bus.Session(tokens[sessionToken])
+		if err := queueReport(ctx, stored, recorder, session, tokens[sessionToken+1]); err != nil {
 			if !errors.Is(err, context.Canceled) {
-				h.Log.Warn("cannot queue a gait report yet", "session", session, "error", err)
+				h.Log.Warn("cannot queue a report yet", "session", session, "error", err)
 			}
 			_ = msg.NakWithDelay(retryAfter)
 			return
@@ -74,8 +75,8 @@ func Follow(ctx context.Context, h *host.Host, stored *store.Store, recorder *re
 	}, nil
 }
 
-// queueReport passes over a session that has no walk, such as one of EEG alone.
-func queueReport(ctx context.Context, stored *store.Store, recorder *record.Recorder, session bus.Session) error {
+// queueReport passes over a session that has neither a walk nor a protocol, such as one of EEG alone.
+func queueReport(ctx context.Context, stored *store.Store, recorder *record.Recorder, session bus.Session, service string) error {
 	var start therapy.Recording
 	for chunk, err := range recorder.Read(ctx, session) {
 		if err != nil {
@@ -85,18 +86,20 @@ func queueReport(ctx context.Context, stored *store.Store, recorder *record.Reco
 		if _, hasPrescription := start.Prescription(); hasPrescription && len(start.Frames) > 0 {
 			break
 		}
-		start.Frames, start.Events = start.Frames[:min(len(start.Frames), 1)], nil
+		start.Frames, start.Events, start.Pulses = start.Frames[:min(len(start.Frames), 1)], nil, nil
 	}
-	if len(start.Frames) == 0 {
+	spec := &pb.JobSpec{Family: pb.AnalysisFamily_ANALYSIS_FAMILY_SCORE, Inputs: []*pb.JobInput{{Source: &pb.JobInput_SessionId{SessionId: string(session)}}}}
+	switch {
+	case start.Protocol != nil && !start.IsWhole():
+		return nil // another track's end will come, or else someone must ask for the report
+	case start.Protocol != nil:
+		spec.Analysis, spec.Settings = therapy.ReportOf(start.Protocol)
+	case len(start.Frames) > 0 && service == "acquisition":
+		spec.Analysis, spec.Settings = "gait", treatedLeg(&start)
+	default:
 		return nil
 	}
-	_, err := stored.Submit(ctx, jobs.Scoring, &pb.Job{
-		JobId: store.JobID(submitter, string(session)), Automatic: true,
-		Spec: &pb.JobSpec{
-			Family: pb.AnalysisFamily_ANALYSIS_FAMILY_SCORE, Analysis: "gait", Settings: treatedLeg(&start),
-			Inputs: []*pb.JobInput{{Source: &pb.JobInput_SessionId{SessionId: string(session)}}},
-		},
-	})
+	_, err := stored.Submit(ctx, jobs.Scoring, &pb.Job{JobId: store.JobID(submitter, string(session)), Automatic: true, Spec: spec})
 	return err
 }
 

@@ -13,14 +13,20 @@ var emulatedLimits = stim.Limits{
 	MaxFrequencyHz: stim.MaxFrequencyHz,
 }
 
-// Emulated takes and refuses pulses as a stimulator would. No current flows.
-var Emulated = Model{
-	Name: "emulated", Limits: emulatedLimits, IsEmulated: true,
-	Open: func(_ context.Context, s Setup) (Device, error) { return &emulated{setup: s}, nil },
+// These take and refuse pulses as a device would. No current flows.
+var (
+	Emulated            = emulatedModel("emulated", emulatedLimits)
+	EmulatedVibromotors = emulatedModel("emulated-vibromotors", stim.Vibromotors)
+)
+
+func emulatedModel(name string, l stim.Limits) Model {
+	open := func(_ context.Context, s Setup) (Device, error) { return &emulated{setup: s, limits: l}, nil }
+	return Model{Name: name, Limits: l, IsEmulated: true, Open: open}
 }
 
 type emulated struct {
 	setup    Setup
+	limits   stim.Limits
 	isClosed bool
 }
 
@@ -28,7 +34,7 @@ func (e *emulated) Fire(pulses []stim.Pulse, _ time.Duration) error {
 	if e.isClosed {
 		return ErrClosed
 	}
-	return e.setup.Admit(emulatedLimits, pulses)
+	return e.setup.Admit(e.limits, pulses)
 }
 
 func (e *emulated) Close() error {

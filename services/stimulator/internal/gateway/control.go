@@ -79,7 +79,7 @@ func (st *station) command(link guard.Link, m *pb.Command) error {
 	}
 	command := guard.Command{
 		Sequence: m.GetSequence(), Issued: time.Duration(m.GetIssuedNs()),
-		Origin: wire.ToOrigin(m.GetOrigin()), Halt: m.GetHold() != pb.Hold_HOLD_UNSPECIFIED,
+		Origin: wire.ToOrigin(m.GetOrigin()), Halt: m.GetHold() != pb.Hold_HOLD_UNSPECIFIED, IsSingle: m.GetSingle(),
 	}
 	copy(command.Levels[:], m.GetLevels())
 
@@ -92,6 +92,9 @@ func (st *station) command(link guard.Link, m *pb.Command) error {
 	}
 	if err == nil {
 		r.sensorOffset = time.Duration(m.GetSensorTimeNs()) - command.Issued
+		if m.SensorOffsetNs != nil {
+			r.sensorOffset = time.Duration(m.GetSensorOffsetNs())
+		}
 		if m.GetHold() == pb.Hold_HOLD_SENSORS_LOST {
 			st.guard.Latch(sensorsLost)
 		}

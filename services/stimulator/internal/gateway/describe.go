@@ -34,5 +34,8 @@ func (st *station) describe() *pb.Device {
 			copy(d.CurrentMa, r.currents[:])
 		}
 	}
+	if st.Model.Limits.HasVibromotors {
+		d.CurrentMa, d.VibrationPercent = nil, d.GetCurrentMa()
+	}
 	return d
 }

@@ -92,7 +92,7 @@ func (r *run) noteOutput(now time.Duration, out guard.Output) {
 	for _, c := range r.prescription.Channels {
 		if out.Overlong[c.Number-1] {
 			r.metrics.overlong.Add(1)
-			text := fmt.Sprintf("channel %d (%s) was cut off at its longest on-time of %v", c.Number, c.Muscle, c.LongestOn)
+			text := fmt.Sprintf("channel %d (%s) was cut off at its longest on-time of %v", c.Number, c.Name(), c.LongestOn)
 			r.track.Notice(&pb.Notice{TimeNs: int64(at), Side: wire.Side(c.Side), Text: text})
 		}
 		i := slices.IndexFunc(out.Pulses, func(p stim.Pulse) bool { return p.Channel == c.Number })
@@ -102,7 +102,7 @@ func (r *run) noteOutput(now time.Duration, out guard.Output) {
 		p := out.Pulses[i]
 		r.chargeUC[c.Number-1] += p.Microcoulombs()
 		r.currents[c.Number-1] = float64(p.Current)
-		pulse := wire.Pulse(stim.Delivered{Pulse: p, Time: at, Muscle: c.Muscle, Side: c.Side})
+		pulse := wire.Pulse(stim.Delivered{Pulse: p, Time: at, Muscle: c.Muscle, Site: c.Site, Side: c.Side})
 		r.track.Add(record.EntryBytes, func(chunk *pb.Chunk) { chunk.Pulses = append(chunk.Pulses, pulse) })
 		period.Pulses = append(period.Pulses, pulse)
 	}

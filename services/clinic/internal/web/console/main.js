@@ -10,6 +10,8 @@ import { logInPage } from "./pages/login.js";
 import { newPatientPage } from "./pages/patient/form.js";
 import { patientsPage } from "./pages/patient/list.js";
 import { recordPage } from "./pages/patient/record.js";
+import { protocolsPage } from "./pages/protocol/page.js";
+import { protocolReportPage } from "./pages/protocol/report.js";
 import { reportPage } from "./pages/review/report.js";
 import { reviewPage } from "./pages/review/review.js";
 import { setUpPage } from "./pages/setup/setup.js";
@@ -23,6 +25,8 @@ await startRouter(mountFrame(), logInPage, [
   { path: /^\/patients\/([\w-]+)\/record$/, page: recordPage, least: "ROLE_THERAPIST" },
   { path: /^\/patients\/([\w-]+)\/setup(?:\/(\w+))?$/, page: setUpPage, least: "ROLE_THERAPIST" },
   { path: /^\/patients\/([\w-]+)\/walk$/, page: walkPage },
+  { path: /^\/patients\/([\w-]+)\/protocols(?:\/(evoked|feedback|coding))?$/, page: protocolsPage },
+  { path: /^\/patients\/([\w-]+)\/protocols\/report\/([\w-]+)$/, page: protocolReportPage },
   { path: /^\/patients\/([\w-]+)\/review$/, page: reviewPage },
   { path: /^\/patients\/([\w-]+)\/review\/([\w-]+)$/, page: reportPage },
   { path: /^\/analyses$/, page: cataloguePage },

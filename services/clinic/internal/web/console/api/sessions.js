@@ -10,7 +10,7 @@ import { onAbort } from "./time.js";
  */
 let ending = Promise.resolve();
 
-/** @typedef {{kind: SessionKind, equipment: Equipment, mode?: Mode, draft?: Prescription, prescription_version?: number}} Start */
+/** @typedef {{kind: SessionKind, equipment: Equipment, mode?: Mode, draft?: {frequency_hz: number, channels: Partial<Channel>[]}, prescription_version?: number, protocol?: Protocol}} Start */
 
 /** @param {Patient} patient @param {Start} start @returns {Promise<Session>} */
 export async function startSession(patient, start) {

@@ -5,7 +5,7 @@ type Role = "ROLE_RESEARCHER" | "ROLE_THERAPIST" | "ROLE_ADMINISTRATOR";
 type Side = "SIDE_LEFT" | "SIDE_RIGHT";
 type Mode = "MODE_NO_STIMULATION" | "MODE_DROP_FOOT" | "MODE_ALL_CHANNELS";
 type Phase = `PHASE_${"UNSPECIFIED" | "IDLE" | "HEEL_CONTACT" | "MID_STANCE" | "PUSH_OFF" | "INITIAL_SWING" | "TERMINAL_SWING"}`;
-type SessionKind = "SESSION_KIND_WALK" | "SESSION_KIND_THRESHOLDS";
+type SessionKind = "SESSION_KIND_WALK" | "SESSION_KIND_THRESHOLDS" | "SESSION_KIND_PROTOCOL";
 
 interface User { user_id: string; username: string; display_name: string; role: Role; disabled: boolean; external: boolean; revision: string }
 interface Token { token_id: string; user_id: string; role: Role; name: string; create_time: string; expire_time: string }
@@ -29,7 +29,7 @@ interface Prescription { frequency_hz: number; channels: Channel[]; pattern: Bur
 interface Equipment { station_id: string; sensor_ids: string[]; device_id: string }
 interface Version { version: number; prescription: Prescription; equipment?: Equipment; note: string; author: string; create_time: string }
 
-interface Limits { channels: number; max_current_ma: number; current_step_ma: number; min_pulse_width_us: number; max_pulse_width_us: number; max_frequency_hz: number }
+interface Limits { channels: number; max_current_ma: number; current_step_ma: number; min_pulse_width_us: number; max_pulse_width_us: number; max_frequency_hz: number; vibromotors: boolean }
 interface Device {
   device_id: string; model: string; emulated: boolean; limits: Limits; state: `DEVICE_STATE_${"DISARMED" | "ARMED" | "LATCHED"}`; cause: string;
   session_id: string; revision: string; clock_ns: string; current_ma: number[]; warnings: string[]; paused: boolean; prescription?: Prescription;
@@ -41,16 +41,31 @@ interface Summary { duration_s: number; strides: number; cadence_spm?: number; s
 interface Session {
   session_id: string; patient_id: string; kind: SessionKind; equipment: Equipment; prescription_version: number; prescription: Prescription; modes: Mode[];
   simulated: boolean; emulated: boolean; start_time: string; end_time?: string; end_reason: string; interrupted: boolean; summary?: Summary; warnings: string[];
+  protocol?: Protocol;
 }
 interface Frame { time_ns: string; side: Side; heel?: number; metatarsal?: number; toe?: number; gyro_dps?: number }
-interface Walk { legs: { side: Side; phase: Phase; strides: string }[]; frames_stale: string; frames_lost: string; controlling: boolean; notices: { time_ns: string; text: string }[]; unsupervised: boolean }
+interface Walk { legs: { side: Side; phase: Phase; strides: string }[]; frames_stale: string; frames_lost: string; controlling: boolean; notices: { time_ns: string; text: string }[]; unsupervised: boolean; protocol?: ProtocolState }
 interface Watched {
-  frames: Frame[]; events: { time_ns: string; side: Side; phase: Phase }[]; pulses: { time_ns: string; channel: number; current_ma: number }[];
+  frames: Frame[]; events: { time_ns: string; side: Side; phase: Phase }[]; pulses: { time_ns: string; channel: number; current_ma: number; vibration_percent: number }[];
   walk?: Walk; device?: Device; recent?: Summary; frame_age_ms: number; stale: boolean; problems: string[]; session?: Session;
 }
 interface BoardEntry {
   session_id: string; patient_id: string; patient: string; equipment: Equipment; kind: SessionKind; mode: Mode; simulated: boolean;
   start_time: string; strides: string; paused: boolean;
+}
+
+type ProtocolKind = "evoked" | "feedback" | "coding";
+type NumericSetting = "blocks" | "stimuli" | "interval_ms" | "rest_s" | "longest_run" | "levels" | "range_percent" | "duration_s" | "vibration_percent" | "learning_trials" | "validation_trials";
+interface Site { channel: number; name: string; current_ma: number; least_ma: number }
+interface Electrodes { sites: Site[]; pulse_width_us: number; electrode_cm2: number }
+type ProtocolSettings = Partial<Record<NumericSetting, number>> & { electrodes?: Electrodes; channel?: string; code?: "CODE_BURST" | "CODE_SPATIAL" };
+type Protocol = Partial<Record<ProtocolKind, ProtocolSettings>>;
+interface RunningAverage { marker: string; epochs: number; rejected: number; mean_uv: number[]; error_uv: number[] }
+interface EvokedState { block: number; stimuli: number; attended_counts: number[]; averages: RunningAverage[]; from_ms: number; step_ms: number }
+interface ProtocolState {
+  stage: string; instruction: string; remaining_s: number; hold: string; channel: string; clock_error_ms: number; evoked?: EvokedState;
+  feedback?: { effort_percent: number; level: number; thresholds_percent: number[] };
+  coding?: { trial: number; trials: number; awaiting_answer: boolean; last?: { level: number; answer: number } };
 }
 
 interface AnalysisInput { name: string; help: string; kind: string; optional: boolean; many: boolean }
@@ -73,3 +88,4 @@ type Page = (visit: Visit) => Promise<Child>;
 interface Draft { base_version: number; prescription: Prescription; equipment: Equipment; note: string }
 /** What each step of the set-up works on. It calls keep after a change to the draft. */
 interface SetUp { patient: Patient; draft: Draft; stations: Station[]; signal: AbortSignal; keep(): void }
+interface ProtocolView { element: Child; aside: Child; show(state: ProtocolState): void }

@@ -10,11 +10,12 @@ import { clock, modes, sentence } from "../ui/words.js";
 /** @param {BoardEntry} entry */
 function entryCard(entry) {
   const isWalk = entry.kind === "SESSION_KIND_WALK";
+  const isProtocol = entry.kind === "SESSION_KIND_PROTOCOL";
   const { station_id, device_id } = entry.equipment;
-  return h("a", { class: "card stack", href: `#/patients/${entry.patient_id}/walk`, tabindex: 0 },
+  return h("a", { class: "card stack", href: `#/patients/${entry.patient_id}/${isProtocol ? "protocols" : "walk"}`, tabindex: 0 },
     h("h2", "", h("bdi", "", entry.patient)),
     h("div", "row",
-      isWalk && entry.paused ? badge("warning", "Paused") : badge("good", isWalk ? modes[entry.mode] : "Finding thresholds"),
+      (isWalk || isProtocol) && entry.paused ? badge("warning", "Paused") : badge("good", isWalk ? modes[entry.mode] : isProtocol ? "Sensory protocol" : "Finding thresholds"),
       entry.simulated && badge("info", "Simulated")),
     h("dl", "tiles plain", tile("Time", clock((Date.now() - Date.parse(entry.start_time)) / 1000)), isWalk && tile("Strides", entry.strides)),
     hint(`Station ${station_id} · ${device_id ? `stimulator ${device_id}` : "no stimulator"}`));

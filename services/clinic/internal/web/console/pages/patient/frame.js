@@ -23,11 +23,11 @@ export const screeningNotices = ({ patient_id, blocks, cautions }) => [
   cautions.length > 0 && notice("warning", "Take care.", `${cautions.join(". ")}.`),
 ];
 
-/** @param {Patient} patient @param {"record" | "setup" | "walk" | "review"} current */
+/** @param {Patient} patient @param {"record" | "setup" | "walk" | "review" | "protocols"} current */
 export function patientHeading(patient, current) {
   const facts = [`${sides[patient.affected_side]} side affected`, patient.birth_date && `born ${birthDay(patient)}`, patient.record_number, patient.name && patient.pseudonym];
   /** @type {Record<string, string>} */
-  const pages = mayTreat() ? { record: "Record", setup: "Set-up", walk: "Walk", review: "Review" } : { walk: "Walk", review: "Review" };
+  const pages = { ...(mayTreat() && { record: "Record", setup: "Set-up" }), walk: "Walk", review: "Review", protocols: "Protocols" };
   return h("div", "heading",
     h("div", "",
       h("h1", "", h("bdi", "", patientName(patient))),

@@ -20,10 +20,11 @@ export const keptDraft = (patientId) => JSON.parse(sessionStorage.getItem(key(pa
  */
 export function obviousEquipment({ station_id, sensors, devices }, patient) {
   const insoles = sensors.filter((sensor) => sensor.role === "SENSOR_ROLE_INSOLE");
+  const stimulators = devices.filter(({ limits }) => !limits.vibromotors);
   return {
     station_id,
     sensor_ids: insoles.length === 1 ? [insoles[0].sensor_id] : [],
-    device_id: devices.length === 1 && patient.blocks.length === 0 ? devices[0].device_id : "",
+    device_id: stimulators.length === 1 && patient.blocks.length === 0 ? stimulators[0].device_id : "",
   };
 }
 

@@ -48,7 +48,7 @@ export function equipmentStep({ patient, draft, stations, keep }) {
         card("Sensors", hint(sensors.length > 0 ? "Choose the insole that the patient wears, and anything else to record." : "This station has none. Ask whoever runs the server to add an insole."),
           h("div", "options", sensors.map((sensor) => sensorOption(sensor, sensors)))),
         card("Stimulator", hint("Choose the one that the electrodes are plugged into."), h("div", "options",
-          devices.map(({ device_id, model, emulated, limits, state }) => deviceOption(device_id, described(device_id,
+          devices.filter(({ limits }) => !limits.vibromotors).map(({ device_id, model, emulated, limits, state }) => deviceOption(device_id, described(device_id,
             emulated ? "Emulated: no current flows" : capital(model), `${limits.channels} channels`, state === "DEVICE_STATE_ARMED" ? "in use now" : ""))),
           deviceOption("", described("None", "Walks are only recorded"))))));
   }

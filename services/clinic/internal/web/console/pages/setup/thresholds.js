@@ -18,9 +18,9 @@ const mostMaPerCm2 = 2;
 
 /**
  * The most that the gateway allows on a channel's electrode.
- * @param {Channel} channel @param {number} frequencyHz
+ * @param {{electrode_cm2: number, pulse_width_us: number}} channel @param {number} frequencyHz
  */
-const densityLimit = (channel, frequencyHz) => Math.floor((mostMaPerCm2 * channel.electrode_cm2) / Math.sqrt(2e-6 * channel.pulse_width_us * frequencyHz));
+export const densityLimit = (channel, frequencyHz) => Math.floor((mostMaPerCm2 * channel.electrode_cm2) / Math.sqrt(2e-6 * channel.pulse_width_us * frequencyHz));
 
 /** @param {SetUp} setUp */
 export function thresholdsStep({ patient, draft, stations, signal, keep }) {

@@ -1,4 +1,4 @@
-// Pause, mode and currents in a running walk.
+// Pause, mode and currents in a running walk. A protocol has the pause alone.
 
 import { post } from "../../api/client.js";
 import { endSession } from "../../api/sessions.js";
@@ -59,7 +59,8 @@ export function walkControls(session, signal) {
     return lastChange;
   }
 
-  const all = session.prescription.channels.filter((channel) => !channel.disabled);
+  const isWalk = !session.protocol;
+  const all = session.prescription.channels.filter((channel) => isWalk && !channel.disabled);
   const rows = all.map((first) => {
     const now = () => device?.prescription?.channels.find((channel) => channel.number === first.number) ?? first;
     /** @param {number} direction */
@@ -106,8 +107,8 @@ export function walkControls(session, signal) {
   show();
   return {
     element: h("div", "aside",
-      card("", h("div", "pair", hasDevice && [pause, resume], button("End the walk", () => endSession(session), "large")), hasDevice && [takeOver, mode]),
-      hasDevice && h("section", { class: "card", "aria-label": "Currents" }, rows.map((row) => row.element))),
+      card("", h("div", "pair", hasDevice && [pause, resume], button(isWalk ? "End the walk" : "End it", () => endSession(session), "large")), hasDevice && [takeOver, isWalk && mode]),
+      hasDevice && isWalk && h("section", { class: "card", "aria-label": "Currents" }, rows.map((row) => row.element))),
 
     /**
      * Returns the stimulator's latest state.

@@ -7,16 +7,24 @@ import { sentence, whyStopped } from "../../ui/words.js";
 /** @type {State} */
 export const unheard = { tone: "danger", title: "Not live", text: "The server does not answer, and stimulation may be on. If in doubt, press STOP." };
 
-/** @param {Session} session @param {Watched} message @param {Device | undefined} device @returns {State} */
-export function stateOf(session, { walk, stale, problems }, device) {
-  const hasDevice = session.equipment.device_id !== "";
+/**
+ * What can stop a walk and a protocol alike.
+ * @param {Session} session @param {Watched} message @param {Device | undefined} device @returns {State | undefined}
+ */
+export function interruption(session, { walk, problems }, device) {
   if (device?.state === "DEVICE_STATE_LATCHED") return { tone: "danger", title: "Stopped", text: whyStopped(device.cause) };
   if (device?.state === "DEVICE_STATE_DISARMED") return { tone: "info", title: "Ending", text: "Output is off." };
   if (problems.length > 0) return { tone: "danger", title: "A service does not answer", text: problems.map(sentence).join(" ") };
   if (device?.paused) return { tone: "warning", title: "Paused", text: "No current flows until it is resumed." };
-  if (hasDevice && walk?.unsupervised) return { tone: "warning", title: "Stimulation is off", text: "The controlling page was away for 5 seconds. It stays off until it is resumed." };
-  if (stale) return { tone: "warning", title: "Signals are late", text: "Late data triggers no pulses. Check the insole and its link." };
-  if (!hasDevice || session.modes.at(-1) === "MODE_NO_STIMULATION") return { tone: "info", title: "Recording", text: "No muscle is stimulated." };
+  if (session.equipment.device_id && walk?.unsupervised) return { tone: "warning", title: "Stimulation is off", text: "The controlling page was away for 5 seconds. It stays off until it is resumed." };
+}
+
+/** @param {Session} session @param {Watched} message @param {Device | undefined} device @returns {State} */
+export function stateOf(session, message, device) {
+  const interrupted = interruption(session, message, device);
+  if (interrupted) return interrupted;
+  if (message.stale) return { tone: "warning", title: "Signals are late", text: "Late data triggers no pulses. Check the insole and its link." };
+  if (!session.equipment.device_id || session.modes.at(-1) === "MODE_NO_STIMULATION") return { tone: "info", title: "Recording", text: "No muscle is stimulated." };
   return { tone: "good", title: "Stimulating", text: session.emulated ? "The stimulator is emulated, so no current flows." : "Pulses follow the patient's steps." };
 }
 

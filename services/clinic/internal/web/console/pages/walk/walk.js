@@ -68,6 +68,7 @@ export async function walkPage({ parts: [id], signal }) {
     return [top, mayTreat() ? await beforeWalk(patient, newest) : card("", empty("Not walking now", hint("A walk shows here while it runs.")))];
   }
   if (newest.kind === "SESSION_KIND_WALK") return [top, liveWalk(newest, signal)];
+  if (newest.protocol) return [top, card("", empty("A protocol is running", linkButton("Go to it", `#/patients/${id}/protocols`)))];
   return [top, card("", empty("Thresholds are being tested", hint("A walk can start once that session has ended."),
     mayTreat() && button("End that session", () => endSession(newest).then(reload))))];
 }
