@@ -80,6 +80,7 @@ type Host struct {
 
 // Start returns when every service is serving. They stop in the reverse order.
 func Start(cfg Config, services ...Service) (_ *Host, err error) {
+	collectLessOften()
 	h := &Host{DataDir: cfg.DataDir, Log: cfg.Log, credentials: cfg.Credentials, mux: http.NewServeMux(), health: health.NewServer(), ready: make(chan struct{})}
 	options := auth.Guard(h.identify)
 	if c := cfg.Credentials; c != nil {

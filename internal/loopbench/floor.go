@@ -71,6 +71,7 @@ func relay(ctx context.Context, live *nats.Conn, to pb.StimulatorServiceClient, 
 	if err != nil {
 		return err
 	}
+	stream.Context() // or gRPC keeps every command, to send it again if the stream never opens
 	frames := make(chan *nats.Msg, relayQueue)
 	sub, err := live.ChanSubscribe(subject, frames)
 	if err != nil {

@@ -3,6 +3,7 @@
 package loopbench
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -116,9 +117,11 @@ func Run(ctx context.Context, s Settings) (_ *Result, err error) {
 	if err := s.Validate(); err != nil {
 		return nil, err
 	}
-	dir, err := os.MkdirTemp(s.DataDir, "ambula-bench-")
+	parent := cmp.Or(s.DataDir, os.TempDir())
+	_ = os.MkdirAll(parent, 0o700) // MkdirTemp has the error
+	dir, err := os.MkdirTemp(parent, "ambula-bench-")
 	if err != nil {
-		return nil, fmt.Errorf("cannot make a folder for the recordings (%w); name one that exists with --data", err)
+		return nil, fmt.Errorf("cannot make a folder for the recordings (%w); name another with --data", err)
 	}
 	defer os.RemoveAll(dir)
 	ids := make([]string, s.Walkers)

@@ -63,7 +63,7 @@ func open(t *testing.T, b *broker, dir string) (r *Recorder, closeAll func()) {
 // addFrames numbers frames by their times.
 func addFrames(track *Track, from, to int64) {
 	for n := from; n < to; n++ {
-		track.Add(EntryBytes, func(c *pb.Chunk) { c.Frames = append(c.Frames, &pb.Frame{TimeNs: n}) })
+		track.Frame(&pb.Frame{TimeNs: n})
 	}
 }
 

@@ -45,7 +45,9 @@ type Recorder struct {
 	lost, stored, retried telemetry.Counter
 	// isFull is set while the latest chunk was refused for want of room.
 	isFull atomic.Bool
-	tracks atomic.Int64 // those that are open
+	rota   rota
+	// spares holds, as *[]byte, the memory of encoded entries that have been spooled.
+	spares sync.Pool
 
 	shipping     context.Context
 	stopShipping context.CancelFunc

@@ -53,7 +53,8 @@ func (sh *shipper) drain(s *spool) error {
 	for isGrowing := true; isGrowing; {
 		_, isGrowing = <-s.grew
 		for offset < s.size.Load() {
-			entry, err := readEntry(s.file, offset)
+			buffer := buffers.Get().(*[]byte)
+			entry, err := readEntry(s.file, offset, *buffer)
 			if err != nil {
 				return err
 			}
@@ -61,6 +62,8 @@ func (sh *shipper) drain(s *spool) error {
 			if err := sh.insist(entry, index); err != nil {
 				return err
 			}
+			*buffer = entry
+			buffers.Put(buffer)
 		}
 	}
 	return nil

@@ -9,7 +9,9 @@ import (
 	"io"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
+	"sync"
 	"sync/atomic"
 
 	"google.golang.org/protobuf/proto"
@@ -27,6 +29,9 @@ const (
 )
 
 var errDamaged = errors.New("the entry is cut short or damaged")
+
+// buffers hold chunks on their way to and from a spool.
+var buffers = sync.Pool{New: func() any { return new([]byte) }}
 
 // spool is a track's file. One goroutine appends, and one reads behind it.
 type spool struct {
@@ -79,7 +84,7 @@ func recoverSpool(path, trackID string) (_ *spool, err error) {
 	s := newSpool(file, trackID)
 	defer s.finish()
 	for {
-		entry, err := readEntry(file, s.size.Load())
+		entry, err := readEntry(file, s.size.Load(), nil)
 		var chunk pb.Chunk
 		if err != nil || proto.Unmarshal(entry, &chunk) != nil {
 			break
@@ -104,7 +109,7 @@ func hasEntryAfterDamage(r io.ReaderAt, from, to int64, trackID string) bool {
 	start, _ := proto.Marshal(&pb.Chunk{FormatVersion: FormatVersion, TrackId: trackID}) // every chunk begins so
 	for at := prefixBytes + 1; at < n; at++ {
 		if bytes.HasPrefix(rest[at:n], start) {
-			if _, err := readEntry(r, from+int64(at-prefixBytes)); err == nil {
+			if _, err := readEntry(r, from+int64(at-prefixBytes), nil); err == nil {
 				return true
 			}
 		}
@@ -117,20 +122,24 @@ func (s *spool) append(chunks ...*pb.Chunk) error {
 	if len(chunks) == 0 {
 		return nil
 	}
-	var entries []byte
+	buffer := buffers.Get().(*[]byte)
+	defer buffers.Put(buffer)
+	entries := (*buffer)[:0]
 	for i, chunk := range chunks {
-		entry, err := s.encode(chunk, s.count+uint64(i)+1)
-		if err != nil {
+		start := len(entries)
+		var err error
+		if entries, err = s.encode(append(entries, make([]byte, prefixBytes)...), chunk, s.count+uint64(i)+1); err != nil {
 			return err
 		}
-		entries = binary.BigEndian.AppendUint32(entries, uint32(len(entry)))
-		entries = binary.BigEndian.AppendUint32(entries, crc32.ChecksumIEEE(entry))
-		entries = append(entries, entry...)
+		entry := entries[start+prefixBytes:]
+		binary.BigEndian.PutUint32(entries[start:], uint32(len(entry)))
+		binary.BigEndian.PutUint32(entries[start+4:], crc32.ChecksumIEEE(entry))
 	}
+	*buffer = entries
 	if _, err := s.file.WriteAt(entries, s.size.Load()); err != nil {
 		return err
 	}
-	if err := s.file.Sync(); err != nil {
+	if err := syncFile(s.file); err != nil {
 		return err
 	}
 	s.count += uint64(len(chunks))
@@ -142,13 +151,13 @@ func (s *spool) append(chunks ...*pb.Chunk) error {
 	return nil
 }
 
-// encode puts a notice in the place of a chunk that could never be stored, which would hold up all after it.
-func (s *spool) encode(chunk *pb.Chunk, index uint64) ([]byte, error) {
+// encode appends a chunk. It puts a notice in the place of one that could never be stored, which would hold up all after it.
+func (s *spool) encode(to []byte, chunk *pb.Chunk, index uint64) ([]byte, error) {
 	chunk.FormatVersion, chunk.TrackId, chunk.Index = FormatVersion, s.trackID, index
-	if entry, err := proto.Marshal(chunk); err == nil && len(entry) <= maxEntryBytes {
-		return entry, nil
+	if longer, err := (proto.MarshalOptions{}).MarshalAppend(to, chunk); err == nil && len(longer)-len(to) <= maxEntryBytes {
+		return longer, nil
 	}
-	return proto.Marshal(&pb.Chunk{
+	return proto.MarshalOptions{}.MarshalAppend(to, &pb.Chunk{
 		FormatVersion: FormatVersion, TrackId: s.trackID, Index: index,
 		Notices: []*pb.Notice{{Text: "a part of the recording is lost, because it was too large or held text that is not UTF-8"}},
 	})
@@ -157,13 +166,14 @@ func (s *spool) encode(chunk *pb.Chunk, index uint64) ([]byte, error) {
 // syncName makes the file's name outlast a power cut. Not every system can sync a folder.
 func (s *spool) syncName() {
 	if dir, err := os.Open(filepath.Dir(s.file.Name())); err == nil {
-		_, _ = dir.Sync(), dir.Close()
+		_, _ = syncFile(dir), dir.Close()
 	}
 }
 
 func (s *spool) finish() { close(s.grew) }
 
-func readEntry(r io.ReaderAt, offset int64) ([]byte, error) {
+// readEntry uses the memory of buffer, if there is enough.
+func readEntry(r io.ReaderAt, offset int64, buffer []byte) ([]byte, error) {
 	var prefix [prefixBytes]byte
 	if _, err := r.ReadAt(prefix[:], offset); err != nil {
 		return nil, errDamaged
@@ -172,7 +182,7 @@ func readEntry(r io.ReaderAt, offset int64) ([]byte, error) {
 	if length == 0 || length > maxEntryBytes {
 		return nil, errDamaged
 	}
-	entry := make([]byte, length)
+	entry := slices.Grow(buffer[:0], int(length))[:length]
 	if n, _ := r.ReadAt(entry, offset+prefixBytes); n < len(entry) || crc32.ChecksumIEEE(entry) != binary.BigEndian.Uint32(prefix[4:]) {
 		return nil, errDamaged
 	}

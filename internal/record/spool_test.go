@@ -16,7 +16,7 @@ import (
 // wholeChunks returns what a spool holds before any damage.
 func wholeChunks(data []byte) (chunks []*pb.Chunk) {
 	for offset := len(spoolHeader); ; {
-		entry, err := readEntry(bytes.NewReader(data), int64(offset))
+		entry, err := readEntry(bytes.NewReader(data), int64(offset), nil)
 		chunk := &pb.Chunk{}
 		if err != nil || proto.Unmarshal(entry, chunk) != nil {
 			return chunks

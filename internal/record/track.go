@@ -4,21 +4,16 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"math/rand/v2"
 	"path/filepath"
 	"sync"
 	"time"
 
 	"github.com/ambula-rehab/ambula/internal/bus"
+	"github.com/ambula-rehab/ambula/internal/clock"
 	pb "github.com/ambula-rehab/ambula/proto/ambula/v1"
 )
 
 const (
-	// spoolEvery bounds what a killed process loses. Each chunk costs a sync here and one
-	// in the broker, so a recorder with many tracks gives each a turn, up to spoolAtLatest.
-	spoolEvery    = 250 * time.Millisecond
-	turnOfTrack   = 10 * time.Millisecond
-	spoolAtLatest = 2 * time.Second
 	// chunkBytes keeps a chunk well under NATS's 1 MB message.
 	chunkBytes = 256 << 10
 	// maxWaiting bounds memory while the disk is slow or full.
@@ -45,6 +40,7 @@ type Track struct {
 	lastSize int
 	lost     uint64
 	isClosed bool
+	entry    []byte // where each is encoded
 }
 
 // NewTrack starts a track, which the caller must close.
@@ -64,17 +60,28 @@ func (r *Recorder) NewTrack(session bus.Session) (*Track, error) {
 func (t *Track) Add(size int, fill func(*pb.Chunk)) {
 	t.mu.Lock()
 	defer t.mu.Unlock()
+	if chunk := t.roomFor(size); chunk != nil {
+		fill(chunk)
+	}
+}
+
+// roomFor returns the open chunk, or counts an entry as lost and returns nil. The mutex is held.
+func (t *Track) roomFor(size int) *pb.Chunk {
 	isFull := len(t.waiting) == 0 || t.lastSize+size > chunkBytes
 	if t.isClosed || isFull && len(t.waiting) >= maxWaiting {
-		t.lost++
-		t.recorder.lost.Add(1)
-		return
+		t.lose()
+		return nil
 	}
 	if isFull {
 		t.waiting, t.lastSize = append(t.waiting, &pb.Chunk{}), 0
 	}
 	t.lastSize += size
-	fill(t.waiting[len(t.waiting)-1])
+	return t.waiting[len(t.waiting)-1]
+}
+
+func (t *Track) lose() {
+	t.lost++
+	t.recorder.lost.Add(1)
 }
 
 // Notice records something that a therapist should know.
@@ -112,17 +119,18 @@ func (t *Track) keepSpooling() {
 	defer close(t.spooled)
 	defer t.spool.finish()
 	t.spool.syncName()
-	t.recorder.tracks.Add(1)
-	defer t.recorder.tracks.Add(-1)
-	ticker := time.NewTicker(spoolEvery)
-	defer ticker.Stop()
+	rota := &t.recorder.rota
+	rota.add(1)
+	defer rota.add(-1)
+	turn := time.NewTimer(spoolEvery)
+	defer turn.Stop()
 	isFailing := false
 	for isLast := false; !isLast; {
 		select {
-		case <-ticker.C:
+		case <-turn.C:
 		case <-t.closing:
 		}
-		ticker.Reset(spoolInterval(t.recorder.tracks.Load()))
+		turn.Reset(rota.book(clock.Now()))
 		var err error
 		isLast, err = t.flush()
 		if err != nil && !isFailing {
@@ -132,12 +140,6 @@ func (t *Track) keepSpooling() {
 			t.spoolErr = fmt.Errorf("the end of the recording is lost: %w", err)
 		}
 	}
-}
-
-// spoolInterval is cut by chance once it is long, so that tracks that began together do not sync together.
-func spoolInterval(tracks int64) time.Duration {
-	longest := min(time.Duration(tracks)*turnOfTrack, spoolAtLatest)
-	return max(spoolEvery, longest-rand.N(longest/2))
 }
 
 // flush spools the waiting chunks, and keeps them for the next try if it cannot.
@@ -150,6 +152,12 @@ func (t *Track) flush() (isLast bool, err error) {
 		t.mu.Lock()
 		defer t.mu.Unlock()
 		t.waiting = append(chunks, t.waiting...)
+		return isLast, err
 	}
-	return isLast, err
+	for _, chunk := range chunks {
+		if spare := []byte(chunk.ProtoReflect().GetUnknown()); spare != nil {
+			t.recorder.spares.Put(&spare)
+		}
+	}
+	return isLast, nil
 }

@@ -6,6 +6,8 @@ import (
 	"context"
 	"fmt"
 	"net/http"
+	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/prometheus/client_golang/prometheus"
@@ -22,6 +24,9 @@ import (
 type Metrics struct {
 	meter    metric.Meter
 	registry *prometheus.Registry
+
+	mu       sync.Mutex // guards counters
+	counters map[series]Counter
 }
 
 // New returns metrics that share nothing with any others in the process.
@@ -32,7 +37,7 @@ func New() (*Metrics, error) {
 	if err != nil {
 		return nil, fmt.Errorf("cannot set up metrics: %w", err)
 	}
-	return &Metrics{meter: sdk.NewMeterProvider(sdk.WithReader(reader)).Meter("ambula"), registry: registry}, nil
+	return &Metrics{meter: sdk.NewMeterProvider(sdk.WithReader(reader)).Meter("ambula"), registry: registry, counters: map[series]Counter{}}, nil
 }
 
 // Handler serves /metrics.
@@ -40,20 +45,35 @@ func (m *Metrics) Handler() http.Handler {
 	return promhttp.HandlerFor(m.registry, promhttp.HandlerOpts{})
 }
 
-// Counter is one series of a counter. Its labels are bound once, off the loop's path.
-type Counter struct {
-	counter metric.Int64Counter
-	labels  []metric.AddOption
+// Counter is one series of a counter. Adding to it is one atomic step; its labels are looked at only by a scrape.
+type Counter struct{ count *atomic.Int64 }
+
+type series struct {
+	name   string
+	labels attribute.Distinct
 }
 
 // Counter returns a series that starts at zero, so that an alert sees its first rise.
 func (m *Metrics) Counter(name, description string, labels ...attribute.KeyValue) Counter {
-	counter, err := m.meter.Int64Counter(name, metric.WithDescription(description))
+	set := attribute.NewSet(labels...)
+	m.mu.Lock()
+	defer m.mu.Unlock()
+	key := series{name, set.Equivalent()}
+	if c, exists := m.counters[key]; exists {
+		return c
+	}
+	c := Counter{new(atomic.Int64)}
+	m.counters[key] = c
+	counter, err := m.meter.Int64ObservableCounter(name, metric.WithDescription(description))
+	if err == nil {
+		_, err = m.meter.RegisterCallback(func(_ context.Context, o metric.Observer) error {
+			o.ObserveInt64(counter, c.count.Load(), metric.WithAttributeSet(set))
+			return nil
+		}, counter)
+	}
 	if err != nil {
 		otel.Handle(err)
 	}
-	c := Counter{counter: counter, labels: []metric.AddOption{metric.WithAttributeSet(attribute.NewSet(labels...))}}
-	c.Add(0)
 	return c
 }
 
@@ -64,7 +84,7 @@ func (m *Metrics) Drops(service, what, reason string) Counter {
 }
 
 // Add counts n more.
-func (c Counter) Add(n int) { c.counter.Add(context.Background(), int64(n), c.labels...) }
+func (c Counter) Add(n int) { c.count.Add(int64(n)) }
 
 // Latency is a histogram of short times.
 type Latency struct{ histogram metric.Float64Histogram }

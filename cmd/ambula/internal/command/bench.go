@@ -7,6 +7,7 @@ import (
 	"log/slog"
 	"os"
 	"runtime/pprof"
+	runtimetrace "runtime/trace"
 
 	"github.com/spf13/cobra"
 
@@ -27,8 +28,8 @@ func benchCommand() *cobra.Command {
 
 type benchFlags struct {
 	loopbench.Settings
-	imaging, profile string
-	asJSON           bool
+	imaging, profile, trace string
+	asJSON                  bool
 }
 
 func benchLoopCommand() *cobra.Command {
@@ -52,8 +53,9 @@ command's arrival, so that stalls count. It means little unless the machine is q
 	flags.StringVar(&f.imaging, "imaging", "", "keep running the example of this image `analysis` as jobs")
 	flags.BoolVar(&f.IsSoak, "soak", false, "report memory over time, and leave out the relay")
 	flags.BoolVar(&f.NoFloor, "no-floor", false, "leave out the relay")
-	flags.StringVar(&f.DataDir, "data", "", "a `folder` on the disk to record to; it is left as it was (default: the temporary one)")
+	flags.StringVar(&f.DataDir, "data", "", "a `folder` on the disk to record to; nothing is left in it (default: the temporary one)")
 	flags.StringVar(&f.profile, "cpu-profile", "", "write a profile for go tool pprof to this `file`")
+	flags.StringVar(&f.trace, "runtime-trace", "", "write a trace for go tool trace to this `file`")
 	flags.BoolVar(&f.asJSON, "json", false, "print the figures as JSON")
 	return cmd
 }
@@ -69,17 +71,16 @@ func (f *benchFlags) run(cmd *cobra.Command) (err error) {
 	f.NoFloor, f.Services = f.NoFloor || f.IsSoak, f.services
 	f.Log = slog.New(slog.NewTextHandler(stderr, &slog.HandlerOptions{Level: slog.LevelError}))
 	f.OnStage = func(stage string) { fmt.Fprintln(stderr, "Measuring:", stage) }
-	if f.profile != "" {
-		file, err := os.Create(f.profile)
-		if err == nil {
-			defer file.Close()
-			err = pprof.StartCPUProfile(file)
-		}
-		if err != nil {
-			return fmt.Errorf("--cpu-profile: %w", err)
-		}
-		defer pprof.StopCPUProfile()
+	stopProfile, err := capture(f.profile, pprof.StartCPUProfile, pprof.StopCPUProfile)
+	if err != nil {
+		return fmt.Errorf("--cpu-profile: %w", err)
 	}
+	defer stopProfile()
+	stopTrace, err := capture(f.trace, runtimetrace.Start, runtimetrace.Stop)
+	if err != nil {
+		return fmt.Errorf("--runtime-trace: %w", err)
+	}
+	defer stopTrace()
 	result, err := loopbench.Run(cmd.Context(), f.Settings)
 	switch {
 	case cmd.Context().Err() != nil:
@@ -93,6 +94,21 @@ func (f *benchFlags) run(cmd *cobra.Command) (err error) {
 		return cli.PrintJSON(cmd.OutOrStdout(), result)
 	}
 	return printBench(cmd.OutOrStdout(), result, f.IsSoak)
+}
+
+// capture has one of the runtime's recorders write to a file, if one is named, until end is called.
+func capture(path string, start func(io.Writer) error, stop func()) (end func(), _ error) {
+	if path == "" {
+		return func() {}, nil
+	}
+	file, err := os.Create(path)
+	if err != nil {
+		return nil, err
+	}
+	if err := start(file); err != nil {
+		return nil, errors.Join(err, file.Close())
+	}
+	return func() { stop(); file.Close() }, nil
 }
 
 func (f *benchFlags) services(deviceIDs []string) []host.Service {

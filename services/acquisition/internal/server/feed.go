@@ -39,6 +39,7 @@ type feed struct {
 	stop    context.CancelFunc
 	channel *liveChannel // nil unless one is published
 	live    pb.LiveFrame
+	frame   reusedFrame
 	buffer  []byte
 	// tracer is nil while traces are off. The first frame to arrive from traceAt on is sampled.
 	tracer  trace.Tracer
@@ -127,7 +128,7 @@ func tellTime(request *nats.Msg) {
 // Frame publishes first: the recording can wait, and the loop cannot.
 func (f *feed) Frame(frame gait.Frame, arrived time.Duration) {
 	live := &f.live
-	*live = pb.LiveFrame{Frame: wire.Frame(frame), Sequence: f.sent.Add(1), ArrivedNs: int64(arrived), Origin: f.info.GetOrigin()}
+	*live = pb.LiveFrame{Frame: f.frame.set(frame), Sequence: f.sent.Add(1), ArrivedNs: int64(arrived), Origin: f.info.GetOrigin()}
 	var span trace.Span
 	if f.tracer != nil && arrived >= f.traceAt {
 		span, live.TraceParent = f.sampleFrame(arrived)
@@ -143,7 +144,29 @@ func (f *feed) Frame(frame gait.Frame, arrived time.Duration) {
 		span.End()
 	}
 	f.server.frames.Add(1)
-	f.track.Add(record.EntryBytes, func(c *pb.Chunk) { c.Frames = append(c.Frames, live.GetFrame()) })
+	f.track.Frame(live.GetFrame())
+}
+
+// reusedFrame builds each frame in the same memory, so that the garbage collector runs less often.
+type reusedFrame struct {
+	from    gait.Frame
+	message pb.Frame
+}
+
+// set's message holds until the next call.
+func (r *reusedFrame) set(frame gait.Frame) *pb.Frame {
+	measured := func(value *float64) *float64 {
+		if !gait.Measured(*value) {
+			return nil
+		}
+		return value
+	}
+	r.from = frame
+	r.message = pb.Frame{
+		TimeNs: int64(frame.Time), Side: wire.Side(frame.Side),
+		Heel: measured(&r.from.Heel), Metatarsal: measured(&r.from.Metatarsal), Toe: measured(&r.from.Toe), GyroDps: measured(&r.from.GyroDPS),
+	}
+	return &r.message
 }
 
 func (f *feed) Sample(sensorID string, at time.Duration, s sensor.Sample) {

@@ -4,6 +4,8 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math"
+	"sync/atomic"
 	"time"
 
 	"github.com/ambula-rehab/ambula/internal/clock"
@@ -16,10 +18,26 @@ import (
 // back is a clock that was set, and play goes on from there.
 const maxDisorder = 100 * time.Millisecond
 
+// longestNap is how long a source may take to notice that it is stopped. A sleep costs less than a select.
+const longestNap = 20 * time.Millisecond
+
 // Simulated returns the simulated walker.
 func Simulated(s walker.Settings) (Source, error) {
 	simulated, err := walker.Simulate(s)
-	return Source{Name: "simulated walker", Origin: gait.Simulated, Run: paced(simulated.Frames).run}, err
+	run := func(ctx context.Context, sink Sink) error {
+		return paced(simulated.Frames).runFrom(ctx, sink, outOfStep(clock.Now(), simulatedWalks.Add(1)))
+	}
+	return Source{Name: "simulated walker", Origin: gait.Simulated, Run: run}, err
+}
+
+var simulatedWalks atomic.Uint64
+
+// outOfStep returns when the nth simulated walk starts. Steps of the golden ratio spread
+// any number of them evenly over a sampling period, however they were asked for.
+func outOfStep(now time.Duration, n uint64) time.Duration {
+	const period = 10 * time.Millisecond
+	_, share := math.Modf(float64(n) * math.Phi)
+	return now + (time.Duration(share*float64(period))-now%period+period)%period
 }
 
 // Recorded returns a recording that plays in real time.
@@ -35,29 +53,25 @@ func Recorded(frames []gait.Frame) (Source, error) {
 
 type paced []gait.Frame
 
-// run stamps each frame with the time at which it was due, so that a stall of
-// this process shows as late frames, just as it would with a live sensor.
 func (frames paced) run(ctx context.Context, sink Sink) error {
-	timer := time.NewTimer(0)
-	defer timer.Stop()
-	due, latest := clock.Now(), frames[0].Time
+	return frames.runFrom(ctx, sink, clock.Now())
+}
+
+// runFrom stamps each frame with the time at which it was due, so that a stall of
+// this process shows as late frames, just as it would with a live sensor.
+func (frames paced) runFrom(ctx context.Context, sink Sink, due time.Duration) error {
+	latest := frames[0].Time
 	for _, f := range frames {
 		if step := f.Time - latest; step > 0 || step < -maxDisorder {
 			due, latest = due+max(step, 0), f.Time
 		}
-		if wait := due - clock.Now(); wait > 0 {
-			timer.Reset(wait)
-			select {
-			case <-timer.C:
-			case <-ctx.Done():
-			}
+		for wait := due - clock.Now(); wait > 0 && ctx.Err() == nil; wait = due - clock.Now() {
+			time.Sleep(min(wait, longestNap))
 		}
-		select {
-		case <-ctx.Done():
-			return nil
-		default:
-			sink.Frame(f, due)
+		if ctx.Err() != nil {
+			break
 		}
+		sink.Frame(f, due)
 	}
 	return nil
 }

@@ -37,6 +37,9 @@ type attachment struct {
 	stream   pb.StimulatorService_ControlClient
 	sequence uint64
 	askedAt  time.Duration
+	// command is the next to send. Each is built in the same memory, which request points to.
+	command pb.Command
+	request pb.ControlRequest
 
 	mu    sync.Mutex // guards ahead
 	ahead clock.Floor
@@ -69,6 +72,7 @@ func (l *link) control(ctx context.Context) error {
 	}
 	_ = stream.Send(&pb.ControlRequest{Kind: &pb.ControlRequest_Attach{Attach: l.attach}}) // Recv has the error
 	a := &attachment{stream: stream}
+	a.request.Kind = &pb.ControlRequest_Command{Command: &a.command}
 	for {
 		response, err := stream.Recv()
 		if err != nil {
@@ -86,9 +90,10 @@ func (l *link) control(ctx context.Context) error {
 	}
 }
 
-// send stamps a command with a lower bound of the gateway's time at the local
+// send stamps the command with a lower bound of the gateway's time at the local
 // time now, so that any delay from then on shortens its lease.
-func (a *attachment) send(now time.Duration, command *pb.Command) error {
+func (a *attachment) send(now time.Duration) error {
+	command := &a.command
 	a.mu.Lock()
 	ahead, _ := a.ahead.At(now)
 	a.mu.Unlock()
@@ -97,5 +102,15 @@ func (a *attachment) send(now time.Duration, command *pb.Command) error {
 	if command.Quiet = now-a.askedAt < askAnswerEvery; !command.Quiet {
 		a.askedAt = now
 	}
-	return a.stream.Send(&pb.ControlRequest{Kind: &pb.ControlRequest_Command{Command: command}})
+	return a.stream.Send(&a.request)
+}
+
+func hold(isLost, isBlind bool) pb.Hold {
+	switch {
+	case isLost:
+		return pb.Hold_HOLD_SENSORS_LOST
+	case isBlind:
+		return pb.Hold_HOLD_DROPOUT
+	}
+	return pb.Hold_HOLD_UNSPECIFIED
 }

@@ -40,31 +40,41 @@ type loop struct {
 	renewedByFrameOf time.Duration
 }
 
+// follow waits on the frames alone, since a select for each would cost as much as
+// its detection. The timer and the walk's end put a nil among them.
 func (w *walk) follow(ctx context.Context) {
-	l := loop{walk: w, timer: time.NewTimer(heartbeat), heardAt: clock.Now()}
-	defer l.timer.Stop()
-	for {
+	over := make(chan struct{})
+	defer close(over)
+	nudge := func() {
 		select {
-		case msg := <-w.frames:
+		case w.frames <- nil:
+		case <-over:
+		}
+	}
+	l := loop{walk: w, timer: time.AfterFunc(heartbeat, nudge), heardAt: clock.Now()}
+	defer l.timer.Stop()
+	defer context.AfterFunc(ctx, nudge)()
+	for {
+		switch msg := <-w.frames; {
+		case msg != nil:
 			l.take(ctx, msg)
-			l.takeQueued(ctx) // the other foot's frame is mostly there, and a select is dear
-		case <-l.timer.C:
-			now := clock.Now()
-			if now-l.heardAt > abandonAfter {
-				w.log.Warn("a walk has had no frames for long, and is ended", "for", abandonAfter)
-				return
-			}
-			l.command(now, 0, "")
-		case <-ctx.Done():
+		case ctx.Err() != nil:
 			l.takeQueued(ctx)
 			return
+		case clock.Now()-l.heardAt > abandonAfter:
+			w.log.Warn("a walk has had no frames for long, and is ended", "for", abandonAfter)
+			return
+		default:
+			l.command(clock.Now(), 0, "")
 		}
 	}
 }
 
 func (l *loop) takeQueued(ctx context.Context) {
 	for range len(l.frames) {
-		l.take(ctx, <-l.frames)
+		if msg := <-l.frames; msg != nil {
+			l.take(ctx, msg)
+		}
 	}
 }
 
@@ -151,14 +161,11 @@ func (l *loop) command(now time.Duration, frameArrived time.Duration, traceParen
 	if attachment == nil {
 		return
 	}
-	command := &pb.Command{Levels: wish.Levels[:], Origin: wire.Origin(wish.Origin), SensorTimeNs: int64(sensorTime), FrameArrivedNs: int64(frameArrived), TraceParent: traceParent}
-	switch {
-	case wish.IsLost:
-		command.Hold = pb.Hold_HOLD_SENSORS_LOST
-	case wish.IsBlind:
-		command.Hold = pb.Hold_HOLD_DROPOUT
+	attachment.command = pb.Command{
+		Levels: l.wish.Levels[:], Origin: wire.Origin(wish.Origin), Hold: hold(wish.IsLost, wish.IsBlind),
+		SensorTimeNs: int64(sensorTime), FrameArrivedNs: int64(frameArrived), TraceParent: traceParent,
 	}
-	if attachment.send(now, command) != nil {
+	if attachment.send(now) != nil {
 		l.metrics.unsent.Add(1)
 	}
 }

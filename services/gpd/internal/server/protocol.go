@@ -163,28 +163,20 @@ func (s *sensory) command() (next time.Duration) {
 	isNew := wish.IsSingle || !s.sent.IsSingle && wish.Levels != s.sent.Levels || wish.IsHeld != s.sent.IsHeld
 	if isNew || now-s.sentAt >= heartbeat {
 		s.sent, s.sentAt = wish, now
-		command := &pb.Command{Levels: wish.Levels[:], Single: wish.IsSingle, Origin: wire.Origin(wish.Origin), Hold: hold(wish.IsLost, wish.IsHeld)}
-		if wish.Origin != gait.UnknownOrigin {
-			command.SensorOffsetNs = new(int64(offset))
-		}
-		if attachment != nil && attachment.send(now, command) != nil {
-			s.metrics.unsent.Add(1)
+		if attachment != nil {
+			attachment.command = pb.Command{Levels: wish.Levels[:], Single: wish.IsSingle, Origin: wire.Origin(wish.Origin), Hold: hold(wish.IsLost, wish.IsHeld)}
+			if wish.Origin != gait.UnknownOrigin {
+				attachment.command.SensorOffsetNs = new(int64(offset))
+			}
+			if attachment.send(now) != nil {
+				s.metrics.unsent.Add(1)
+			}
 		}
 	}
 	if next = s.sentAt + heartbeat; wish.Next > now {
 		return min(next, wish.Next)
 	}
 	return next
-}
-
-func hold(isLost, isBlind bool) pb.Hold {
-	switch {
-	case isLost:
-		return pb.Hold_HOLD_SENSORS_LOST
-	case isBlind:
-		return pb.Hold_HOLD_DROPOUT
-	}
-	return pb.Hold_HOLD_UNSPECIFIED
 }
 
 // respond is called with the mutex held.

@@ -99,7 +99,7 @@ func (st *station) command(link guard.Link, m *pb.Command) error {
 			st.guard.Latch(sensorsLost)
 		}
 	}
-	if state, _ := st.guard.State(); state != guard.Armed || command.Levels != (stim.Levels{}) {
+	if state, _ := st.guard.State(); state != guard.Armed || command.Levels != (stim.Levels{}) && !r.isPulsing {
 		r.wake()
 	}
 	return err

@@ -103,7 +103,7 @@ func (r *run) noteOutput(now time.Duration, out guard.Output) {
 		r.chargeUC[c.Number-1] += p.Microcoulombs()
 		r.currents[c.Number-1] = float64(p.Current)
 		pulse := wire.Pulse(stim.Delivered{Pulse: p, Time: at, Muscle: c.Muscle, Site: c.Site, Side: c.Side})
-		r.track.Add(record.EntryBytes, func(chunk *pb.Chunk) { chunk.Pulses = append(chunk.Pulses, pulse) })
+		r.track.Pulse(pulse)
 		period.Pulses = append(period.Pulses, pulse)
 	}
 	if len(period.Pulses) > 0 {

@@ -25,8 +25,10 @@ func startLivePulses(publish func(subject string, data []byte) error, countDrops
 	l := &livePulses{queue: make(chan livePeriod, liveQueue), done: make(chan struct{}), countDrops: countDrops}
 	go func() {
 		defer close(l.done)
+		var data []byte
 		for next := range l.queue {
-			if data, err := proto.Marshal(next.period); err != nil || publish(next.subject, data) != nil {
+			var err error
+			if data, err = (proto.MarshalOptions{}).MarshalAppend(data[:0], next.period); err != nil || publish(next.subject, data) != nil {
 				countDrops(1)
 			}
 		}

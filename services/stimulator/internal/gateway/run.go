@@ -33,6 +33,7 @@ type run struct {
 	earlyFault    error   // one that came before the run began
 	offFault      string  // set if the device may still be on
 	periodsGiven  uint64
+	isPulsing     bool // the last tick gave pulses, so no command can bring the next sooner
 
 	periodsBusy uint64 // the run's goroutine alone uses it
 }
@@ -77,6 +78,7 @@ func (r *run) pulse() {
 		now := clock.Now()
 		out := r.guard.Tick(now)
 		state, _ := r.guard.State()
+		r.isPulsing = len(out.Pulses) > 0
 		r.mu.Unlock()
 		if state != guard.Armed {
 			return
