@@ -37,6 +37,7 @@ func TestClinic(t *testing.T) {
 	part("review", review)
 	part("images", s.placeAPoint)
 	part("walk", watchAWalk)
+	part("protocols", evokedPotentials, emgFeedback, vibrotactileCoding)
 	part("roles", administer, research)
 }
 

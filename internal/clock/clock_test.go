@@ -28,3 +28,22 @@ func TestFloorStaysUnderTheTrueDifferenceAndCloseToIt(t *testing.T) {
 		}
 	}
 }
+
+func TestBracketHoldsTheTrueDifferenceEvenAfterASleep(t *testing.T) {
+	for seed := range uint64(50) {
+		random, ahead := rand.New(rand.NewPCG(seed, 0)), time.Hour
+		var bracket Bracket
+		for i := range 200 {
+			if i == 100 {
+				ahead -= time.Minute
+			}
+			asked := time.Duration(i) * 100 * time.Millisecond
+			read := asked + time.Duration(random.Int64N(int64(5*time.Millisecond)))
+			answered := read + time.Duration(random.Int64N(int64(5*time.Millisecond)))
+			bracket.Observe(asked, answered, read+ahead)
+			if least, most, _ := bracket.At(answered); least > ahead || most < ahead || i%100 > 50 && most-least > 4*time.Millisecond {
+				t.Fatalf("seed %d, reading %d: %v to %v, and the truth is %v", seed, i, least, most, ahead)
+			}
+		}
+	}
+}

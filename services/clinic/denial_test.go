@@ -57,7 +57,7 @@ func TestEveryMethodIsDeniedUnlessItIsAllowed(t *testing.T) {
 			" ExportSession GetBoard GetPatient GetSession ListPatients ListPrescriptions ListScreeningQuestions ListSessions ListStations WatchSession" +
 			" CancelJob CreateUpload DeleteJob DeleteUpload GetAnalysis GetJob GetUpload ListAnalyses ListJobs ListUploads ReadResult ReadUpload SubmitJob WatchJob"
 		therapist = researcher + " ChangeSession CreatePatient EndSession ExportPatient GetPrescriptionTemplate PreviewPrescription SavePrescription StartSession" +
-			" SuperviseSession TestMuscle UpdatePatient ListSensors WatchSensor SendSamples ListDevices GetDevice Pause Disarm"
+			" RespondInSession SuperviseSession TestMuscle UpdatePatient ListSensors WatchSensor SendSamples ListDevices GetDevice Pause Disarm"
 		administrator = therapist + " CreateUser ErasePatient ListAuditEntries ListUsers UpdateUser"
 	)
 	for who, c := range map[string]struct {

@@ -64,7 +64,8 @@ func startEmpty(tb testing.TB, c clinic.Config, broker *host.Host) *rig {
 	config := hostConfig(tb)
 	config.NATSURL = r.broker.NATSURL
 	r.Host = must(host.Start(config,
-		acquisition.Config{Sensors: []string{"simulated"}}.Run, gpd.Config{}.Run, scoring.Config{}.Run, c.Run, stimulator.Config{Devices: []string{stimulator.Emulated}}.Run))
+		acquisition.Config{Sensors: []string{"simulated"}, Signals: []string{"eeg=simulated:eeg", "emg=simulated:emg"}}.Run, gpd.Config{}.Run, scoring.Config{}.Run, c.Run,
+		stimulator.Config{Devices: []string{stimulator.Emulated, stimulator.EmulatedVibromotors}}.Run))
 	tb.Cleanup(func() { r.Close() })
 	return r
 }

@@ -2,18 +2,13 @@ package command
 
 import (
 	"context"
-	"errors"
 	"fmt"
-	"io"
 	"strings"
-
-	"google.golang.org/grpc/status"
 
 	"github.com/ambula-rehab/ambula/internal/bus"
 	"github.com/ambula-rehab/ambula/internal/cli"
 	"github.com/ambula-rehab/ambula/internal/format/walk"
 	"github.com/ambula-rehab/ambula/internal/host"
-	"github.com/ambula-rehab/ambula/internal/record"
 	"github.com/ambula-rehab/ambula/internal/signal"
 	"github.com/ambula-rehab/ambula/internal/therapy"
 	pb "github.com/ambula-rehab/ambula/proto/ambula/v1"
@@ -30,26 +25,15 @@ func (f *exportFlags) readSession(ctx context.Context) (*signal.Recording, error
 		return nil, cli.Wrong(err)
 	}
 	defer conn.Close()
-	var (
-		stored  therapy.Recording
-		signals record.Signals
-	)
-	stream, err := pb.NewAcquisitionServiceClient(conn).ReadRecording(ctx, &pb.ReadRecordingRequest{SessionId: string(session)})
-	for err == nil {
-		var response *pb.ReadRecordingResponse
-		if response, err = stream.Recv(); err == nil {
-			stored.Add(response.GetChunk())
-			err = signals.Add(response.GetChunk())
-		}
-	}
-	if !errors.Is(err, io.EOF) {
-		return nil, fmt.Errorf("session %s cannot be read from %s (%s); check the id and --server", session, f.server, status.Convert(err).Message())
+	stored, signals, err := therapy.ReadSignals(ctx, pb.NewAcquisitionServiceClient(conn), session)
+	if err != nil {
+		return nil, fmt.Errorf("session %s cannot be read from %s (%w); check the id and --server", session, f.server, err)
 	}
 	rec, err := walk.ToRecording(stored.Frames, stored.Events, stored.Pulses)
 	if err != nil {
 		return nil, err
 	}
-	for _, s := range signals.Take() {
+	for _, s := range signals {
 		for _, c := range s.Channels {
 			c.Name = strings.Join(strings.Fields(s.SensorID+" "+s.Side.String()+" "+c.Name), " ")
 		}

@@ -14,7 +14,6 @@ import (
 	"github.com/ambula-rehab/ambula/internal/cli"
 	"github.com/ambula-rehab/ambula/internal/format/tablesignal"
 	"github.com/ambula-rehab/ambula/internal/gait"
-	"github.com/ambula-rehab/ambula/internal/record"
 	"github.com/ambula-rehab/ambula/internal/therapy"
 	pb "github.com/ambula-rehab/ambula/proto/ambula/v1"
 )
@@ -144,24 +143,10 @@ func (f *sensorsRecordFlags) print(cmd *cobra.Command, saved savedSignals) error
 
 // saveSignals writes a file for each live sensor of a session. After an error, it saves what came before.
 func saveSignals(ctx context.Context, client pb.AcquisitionServiceClient, session bus.Session, out *cli.Out) (savedSignals, error) {
-	var (
-		signals record.Signals
-		rest    therapy.Recording
-		errs    []error
-	)
-	stream, err := client.ReadRecording(ctx, &pb.ReadRecordingRequest{SessionId: string(session)})
-	for err == nil {
-		var response *pb.ReadRecordingResponse
-		if response, err = stream.Recv(); err == nil {
-			rest.Add(response.GetChunk())
-			err = signals.Add(response.GetChunk())
-		}
-	}
-	if !errors.Is(err, io.EOF) {
-		errs = append(errs, explainAcquisition(err))
-	}
+	rest, signals, err := therapy.ReadSignals(ctx, client, session)
+	errs := []error{err}
 	saved := savedSignals{SessionID: string(session), Files: []savedFile{}, Warnings: append([]string{}, rest.Warnings()...)}
-	for _, s := range signals.Take() {
+	for _, s := range signals {
 		name := "sensor-" + s.SensorID
 		if s.Side != gait.Unstated {
 			name += "." + s.Side.String()

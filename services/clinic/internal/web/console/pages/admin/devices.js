@@ -13,7 +13,7 @@ function deviceCells({ device_id, model, emulated, limits, state, cause, warning
   return [
     [h("strong", "", device_id), warnings.map((warning) => h("small", "", sentence(warning)))],
     emulated ? badge("info", "Emulated") : model,
-    `${limits.channels} channels, up to ${limits.max_current_ma} mA`,
+    limits.vibromotors ? `${limits.channels} vibromotors` : `${limits.channels} channels, up to ${limits.max_current_ma} mA`,
     [states[state], cause && h("small", "", whyStopped(cause))],
   ];
 }
