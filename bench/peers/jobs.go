@@ -227,5 +227,5 @@ func readDICOM(_ context.Context, dir folder) (work, error) {
 	return func() (func() []float64, error) {
 		scan, err := imagefile.Read(dir.path("series"))
 		return func() []float64 { return widened(scan.Channels[0]) }, err
-	}, simulated.DICOMSeries(dir.path("series"), simulated.CT(512, 512, 120))
+	}, simulated.Save(dir.path("series"), simulated.DICOMSeries(simulated.CT(512, 512, 120)))
 }

@@ -1,11 +1,14 @@
 package console
 
 import (
+	"time"
+
 	"github.com/chromedp/chromedp"
 )
 
 func evokedPotentials(b *browser) {
-	b.press("Patients", "Simulated patient B", "Protocols", "Evoked potentials")
+	b.press("Patients", "Simulated patient B", "Protocols")
+	b.see("Single pulses on two sites")
 	b.write("Blocks", "2")
 	b.write("Stimuli in a block", "12")
 	b.write("Interval, ms", "300")
@@ -16,6 +19,10 @@ func evokedPotentials(b *browser) {
 	b.reach("Hold to test")
 	b.look("protocol-start")
 	b.press("Start the protocol")
+	b.see("Count the pulses at dorsal")
+	b.press("Pause")
+	b.see("Paused")
+	b.until("it goes on", func() bool { time.Sleep(time.Second); return !b.presses("Resume")() })
 	b.see("The right count of each block")
 	b.expect(`document.querySelector(".averages polyline")?.points.length > 100`)
 	b.look("protocol-evoked")
@@ -24,6 +31,7 @@ func evokedPotentials(b *browser) {
 
 func emgFeedback(b *browser) {
 	b.press("Protocols", "EMG feedback")
+	b.see("how hard a muscle works")
 	b.write("Duration, s", "7")
 	b.press("Start the protocol")
 	b.see("Contract as hard as you can.")

@@ -23,6 +23,16 @@ func NewChannel(name string, unit Unit, rateHz float64, values []float64) *Chann
 // String names the channel in a message.
 func (c *Channel) String() string { return Shorten(c.Name) }
 
+// Label is the name without a unit in brackets, for a text that gives the unit elsewhere.
+func (c *Channel) Label() string {
+	if parts := bracketed.FindStringSubmatch(c.Name); parts != nil && parts[1] != "" {
+		if _, isUnit := ParseUnit(parts[2]); isUnit && !isSideWord(parts[2]) {
+			return parts[1]
+		}
+	}
+	return c.Name
+}
+
 // Key is the name without its unit, in lower case, with "_" between words.
 func (c *Channel) Key() string {
 	key, _ := SplitName(c.Name)

@@ -102,5 +102,10 @@ func (r *Recording) Prescription() (p stim.Prescription, ok bool) {
 	return p, ok
 }
 
+// IsSimulated reports whether the source was simulated, or a protocol's stimuli were felt by nobody.
+func (r *Recording) IsSimulated() bool {
+	return r.Source.GetOrigin() == pb.Origin_ORIGIN_SIMULATED || r.Protocol != nil && slices.ContainsFunc(r.Journal, (*pb.DeviceEvent).GetEmulated)
+}
+
 // IsWhole reports whether every track that has begun has ended.
 func (r *Recording) IsWhole() bool { return !slices.Contains(slices.Collect(maps.Values(r.ends)), nil) }

@@ -13,7 +13,7 @@ import (
 )
 
 // Path is the page that holds the tables, from the top of the checkout.
-const Path = "docs/speed.md"
+const Path = "docs/performance.md"
 
 // Row is a line of a Markdown table.
 func Row(cells ...string) string { return "| " + strings.Join(cells, " | ") + " |\n" }

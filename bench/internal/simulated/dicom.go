@@ -3,17 +3,12 @@ package simulated
 import (
 	"encoding/binary"
 	"fmt"
-	"os"
-	"path/filepath"
 
 	"github.com/ambula-rehab/ambula/internal/volume"
 )
 
-// DICOMSeries writes a CT as a scanner does: a file of 16-bit pixels for each slice, under names in no order.
-func DICOMSeries(folder string, ct *volume.Image) error {
-	if err := os.MkdirAll(folder, 0o700); err != nil {
-		return err
-	}
+// DICOMSeries is a CT as a scanner writes it: a file of 16-bit pixels for each slice, under names in no order.
+func DICOMSeries(ct *volume.Image) (files []File) {
 	const interceptHU = -1024
 	area := ct.Size[0] * ct.Size[1]
 	pixels := make([]byte, 2*area)
@@ -22,11 +17,9 @@ func DICOMSeries(folder string, ct *volume.Image) error {
 			binary.LittleEndian.PutUint16(pixels[2*i:], uint16(max(hu-interceptHU, 0)))
 		}
 		name := fmt.Sprintf("%08x.dcm", uint32(z)*2654435761)
-		if err := os.WriteFile(filepath.Join(folder, name), append(DICOMHeader(ct.Grid, z, 1), pixels...), 0o600); err != nil {
-			return err
-		}
+		files = append(files, File{name, append(DICOMHeader(ct.Grid, z, 1), pixels...)})
 	}
-	return nil
+	return files
 }
 
 // DICOMHeader is all of a file but its pixels, for so many frames from slice z on.

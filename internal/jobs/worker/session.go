@@ -14,7 +14,6 @@ import (
 	"github.com/ambula-rehab/ambula/internal/format/walk"
 	"github.com/ambula-rehab/ambula/internal/record"
 	"github.com/ambula-rehab/ambula/internal/therapy"
-	pb "github.com/ambula-rehab/ambula/proto/ambula/v1"
 )
 
 // laySession writes a recording as CSV: its frames for a walk, and for signals
@@ -52,7 +51,7 @@ func (b *bench) laySession(ctx context.Context, id string, kind analysis.InputKi
 		return "", false, refusef("the session %s recorded no frames of a walk; check its sensors", id)
 	}
 	path = filepath.Join(dir, "session-"+id+".csv")
-	return path, recording.Source.GetOrigin() == pb.Origin_ORIGIN_SIMULATED, writeFile(path, write)
+	return path, recording.IsSimulated(), writeFile(path, write)
 }
 
 func writeFile(path string, write func(io.Writer) error) error {

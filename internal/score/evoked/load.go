@@ -55,7 +55,7 @@ func (r *runner) load(rec *signal.Recording, markers []signal.Event, s *study, w
 		}
 	}
 	for _, c := range channels {
-		found.names = append(found.names, c.Name)
+		found.names = append(found.names, c.Label())
 	}
 	if found.layout == trials {
 		found.names = []string{"EEG"}
@@ -63,7 +63,7 @@ func (r *runner) load(rec *signal.Recording, markers []signal.Event, s *study, w
 		return nil, fmt.Errorf("its %d channels are past the limit of %d; choose some with --channel", len(channels), eeg.MaxChannels)
 	}
 	if eye != nil && !slices.Contains(channels, eye) {
-		channels, found.eye = append(channels, eye), eye.Name
+		channels, found.eye = append(channels, eye), eye.Label()
 	}
 	found.series, err = r.reading.Microvolts(channels, warn)
 	return found, err

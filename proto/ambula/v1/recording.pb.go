@@ -803,7 +803,9 @@ type DeviceEvent struct {
 	// The prescription from now on, when it was armed or changed.
 	Prescription *Prescription `protobuf:"bytes,6,opt,name=prescription,proto3" json:"prescription,omitempty"`
 	// The charge delivered since arming, in microcoulombs of one phase. Channel 1 is first.
-	ChargeUc      []float64 `protobuf:"fixed64,7,rep,packed,name=charge_uc,json=chargeUc,proto3" json:"charge_uc,omitempty"`
+	ChargeUc []float64 `protobuf:"fixed64,7,rep,packed,name=charge_uc,json=chargeUc,proto3" json:"charge_uc,omitempty"`
+	// The device has no port, so nobody got any pulse.
+	Emulated      bool `protobuf:"varint,8,opt,name=emulated,proto3" json:"emulated,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -887,6 +889,13 @@ func (x *DeviceEvent) GetChargeUc() []float64 {
 	return nil
 }
 
+func (x *DeviceEvent) GetEmulated() bool {
+	if x != nil {
+		return x.Emulated
+	}
+	return false
+}
+
 var File_ambula_v1_recording_proto protoreflect.FileDescriptor
 
 const file_ambula_v1_recording_proto_rawDesc = "" +
@@ -948,7 +957,7 @@ const file_ambula_v1_recording_proto_rawDesc = "" +
 	"current_ma\x18\x05 \x01(\x01R\tcurrentMa\x12$\n" +
 	"\x0epulse_width_us\x18\x06 \x01(\x01R\fpulseWidthUs\x12\x12\n" +
 	"\x04site\x18\a \x01(\tR\x04site\x12+\n" +
-	"\x11vibration_percent\x18\b \x01(\x01R\x10vibrationPercent\"\x98\x02\n" +
+	"\x11vibration_percent\x18\b \x01(\x01R\x10vibrationPercent\"\xb4\x02\n" +
 	"\vDeviceEvent\x12.\n" +
 	"\x04time\x18\x01 \x01(\v2\x1a.google.protobuf.TimestampR\x04time\x12\x1b\n" +
 	"\tdevice_id\x18\x02 \x01(\tR\bdeviceId\x12.\n" +
@@ -956,7 +965,8 @@ const file_ambula_v1_recording_proto_rawDesc = "" +
 	"\boperator\x18\x04 \x01(\tR\boperator\x12\x16\n" +
 	"\x06reason\x18\x05 \x01(\tR\x06reason\x12;\n" +
 	"\fprescription\x18\x06 \x01(\v2\x17.ambula.v1.PrescriptionR\fprescription\x12\x1b\n" +
-	"\tcharge_uc\x18\a \x03(\x01R\bchargeUc*\xea\x01\n" +
+	"\tcharge_uc\x18\a \x03(\x01R\bchargeUc\x12\x1a\n" +
+	"\bemulated\x18\b \x01(\bR\bemulated*\xea\x01\n" +
 	"\x0fDeviceEventKind\x12!\n" +
 	"\x1dDEVICE_EVENT_KIND_UNSPECIFIED\x10\x00\x12\x1b\n" +
 	"\x17DEVICE_EVENT_KIND_ARMED\x10\x01\x12\x1d\n" +

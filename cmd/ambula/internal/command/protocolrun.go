@@ -19,7 +19,6 @@ import (
 	"github.com/ambula-rehab/ambula/internal/catalogue"
 	"github.com/ambula-rehab/ambula/internal/cli"
 	"github.com/ambula-rehab/ambula/internal/format/tablesignal"
-	"github.com/ambula-rehab/ambula/internal/gait"
 	"github.com/ambula-rehab/ambula/internal/record"
 	"github.com/ambula-rehab/ambula/internal/stim/protocol"
 	"github.com/ambula-rehab/ambula/internal/therapy"
@@ -176,7 +175,7 @@ func (f *protocolFlags) save(ctx context.Context, cmd *cobra.Command, at *place,
 		return err
 	}
 	request := analysis.Request{
-		Files: []analysis.File{{Input: report.Inputs[0].Name, Path: f.out.Path(recordingFile)}}, Seed: analysis.DefaultSeed, IsSimulated: plan.Origin == gait.Simulated,
+		Files: []analysis.File{{Input: report.Inputs[0].Name, Path: f.out.Path(recordingFile)}}, Seed: analysis.DefaultSeed, IsSimulated: recording.IsSimulated(),
 	}
 	for _, s := range settings {
 		request.Settings = append(request.Settings, analysis.Setting{Name: s.GetName(), Value: s.GetValue()})

@@ -140,7 +140,7 @@ func changed(session *pb.Session, r *pb.ChangeSessionRequest) (_ *pb.Session, de
 	if r.Paused != nil {
 		words = append(words, "resumed")
 	}
-	_, invalid := toPrescription(next.GetPrescription())
+	_, invalid := prescriptionOf(next)
 	return next, strings.Join(words, ", "), cmp.Or(err, invalid)
 }
 

@@ -41,6 +41,18 @@ func template(p *pb.Patient) stim.Prescription {
 	return blank
 }
 
+// prescriptionOf asks no leg of test bursts and protocols, as they follow none.
+func prescriptionOf(session *pb.Session) (stim.Prescription, error) {
+	if session.GetKind() == pb.SessionKind_SESSION_KIND_WALK {
+		return toPrescription(session.GetPrescription())
+	}
+	p := wire.ToPrescription(session.GetPrescription())
+	if err := p.Validate(); err != nil {
+		return p, status.Error(codes.InvalidArgument, err.Error())
+	}
+	return p, nil
+}
+
 func toPrescription(m *pb.Prescription) (stim.Prescription, error) {
 	p := wire.ToPrescription(m)
 	err := p.Validate()

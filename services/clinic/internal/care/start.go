@@ -140,7 +140,7 @@ func (s *Server) plan(ctx context.Context, patient *pb.Patient, session *pb.Sess
 	if services, plan, err = s.rejoin(ctx, session); err != nil {
 		return services, plan, err
 	}
-	p, err := toPrescription(session.GetPrescription())
+	p, err := prescriptionOf(session)
 	if err != nil {
 		return services, plan, err
 	}

@@ -32,6 +32,7 @@ type Hold string
 
 // The holds.
 const (
+	Starting     Hold = "it is starting"
 	Unlinked     Hold = "the gateway does not answer"
 	Paused       Hold = "it is paused"
 	Unsupervised Hold = "nobody was at the controls"
@@ -73,13 +74,13 @@ type Conductor struct {
 	toMicrovolts    float64
 
 	// freshAt is when the newest fresh sample arrived, or else the first sample.
-	freshAt, gatewayAt time.Duration
-	isFresh, isPaused  bool
+	freshAt, gatewayAt, startedAt time.Duration
+	isFresh, isPaused             bool
 }
 
 // New starts a protocol that has been validated.
 func New(now time.Duration, p protocol.Protocol, seed uint64, log protocol.Log, notify func(gait.Notice)) *Conductor {
-	c := &Conductor{Run: p.Start(rand.New(rand.NewPCG(seed, 0)), log), notify: notify, Hold: Unlinked}
+	c := &Conductor{Run: p.Start(rand.New(rand.NewPCG(seed, 0)), log), notify: notify, Hold: Starting, startedAt: now}
 	c.OnLapse = func(now time.Duration) { c.tell(now, follow.Unsupervised) }
 	switch p.(type) {
 	case protocol.Feedback:
@@ -173,6 +174,8 @@ func (c *Conductor) scaleOf(spelling string) float64 {
 
 func (c *Conductor) hold(now time.Duration, isLinked bool) Hold {
 	switch hasLapsed := c.HasLapsed(now); {
+	case (!isLinked || c.gatewayAt == 0) && now-c.startedAt < stateStaleAfter:
+		return Starting
 	case !isLinked || c.gatewayAt == 0 || now-c.gatewayAt > stateStaleAfter:
 		return Unlinked
 	case c.isPaused:

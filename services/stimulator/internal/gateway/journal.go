@@ -44,7 +44,9 @@ func (s signature) as(change string) signature {
 }
 
 func (st *station) event(kind pb.DeviceEventKind, who signature) *pb.DeviceEvent {
-	return &pb.DeviceEvent{Time: timestamppb.Now(), DeviceId: st.ID, Kind: kind, Operator: who.operator, Reason: strings.ToValidUTF8(who.reason, "?")}
+	return &pb.DeviceEvent{
+		Time: timestamppb.Now(), DeviceId: st.ID, Emulated: st.Model.IsEmulated, Kind: kind, Operator: who.operator, Reason: strings.ToValidUTF8(who.reason, "?"),
+	}
 }
 
 func addEvent(track *record.Track, event *pb.DeviceEvent) {
