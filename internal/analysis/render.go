@@ -142,5 +142,8 @@ func (o Origin) blocks(citations []string) []report.Block {
 }
 
 func capital(name string) string {
+	if name == "eeg" || name == "ct" {
+		return strings.ToUpper(name)
+	}
 	return strings.ToUpper(name[:1]) + strings.ReplaceAll(name[1:], "-", " ")
 }

@@ -22,7 +22,7 @@ const (
 	epochPad = 100 * time.Millisecond
 	// keepFor allows for a pulse that is confirmed late.
 	keepFor                      = 3 * time.Second
-	artefactFrom, artefactTo     = -0.002, 0.005 // s
+	artefactFrom, artefactTo     = -2 * time.Millisecond, 5 * time.Millisecond
 	lowPassHz, rejectAboveUV     = 25, 100
 	longestStepOverUsual, fewest = 4, 32
 )
@@ -50,13 +50,16 @@ type stimulus struct {
 type averager struct {
 	kinds   []*sums
 	waiting []stimulus
-	times   []time.Duration
-	values  []float64
+	// pulses are the recent ones. At a short interval, an epoch has its neighbours' artefacts too.
+	pulses []time.Duration
+	times  []time.Duration
+	values []float64
 }
 
 func (a *averager) expect(marker string) { a.kinds = append(a.kinds, &sums{marker: marker}) }
 
 func (a *averager) mark(at time.Duration, marker string) {
+	a.pulses = append(slices.DeleteFunc(a.pulses, func(old time.Duration) bool { return at-old > keepFor }), at)
 	for _, kind := range a.kinds {
 		if kind.marker == marker {
 			a.waiting = append(a.waiting, stimulus{at, kind})
@@ -93,7 +96,7 @@ func (a *averager) cut(at time.Duration) []float64 {
 		if i > 0 && t-times[i-1] > longestStepOverUsual*usualStep {
 			return nil
 		}
-		if seconds = append(seconds, s); s < artefactFrom || s > artefactTo {
+		if seconds = append(seconds, s); !slices.ContainsFunc(a.pulses, func(p time.Duration) bool { return t-p >= artefactFrom && t-p <= artefactTo }) {
 			cleanSeconds, clean = append(cleanSeconds, s), append(clean, a.values[from+i])
 		}
 	}

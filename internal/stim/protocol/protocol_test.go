@@ -183,6 +183,17 @@ func TestTheRunningAverageShowsAttentionAndRejectsArtefacts(t *testing.T) {
 	}
 }
 
+func TestTheNextPulseIsNoWaveInTheRunningAverage(t *testing.T) {
+	e := evoked()
+	e.Interval = simulated.P300At
+	for _, a := range newBench(t, e, simulated.NewEEG(random(1)), 1).until(at(protocol.Done)).Evoked.Averages {
+		i := (e.Interval - protocol.EpochFrom) / protocol.EpochStep
+		if spike := a.MeanUV[i] - (a.MeanUV[i-4]+a.MeanUV[i+4])/2; spike > 4 {
+			t.Errorf("%s has a spike of %.1f µV", a.Marker, spike)
+		}
+	}
+}
+
 func TestAHeldRunGivesNothingAndLosesNothing(t *testing.T) {
 	b := newBench(t, evoked(), nil, 1)
 	b.pass(10 * time.Second)
