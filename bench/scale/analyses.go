@@ -2,6 +2,7 @@ package main
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"encoding/csv"
 	"fmt"
@@ -93,11 +94,12 @@ func repeatRows(path string, times int, vary func(column, cell string, round int
 	return os.WriteFile(path, content.Bytes(), 0o600)
 }
 
+func isTime(column string) bool {
+	return strings.HasPrefix(column, "time") || strings.HasSuffix(column, "_s") && column != "duration_s" && column != "response_s"
+}
+
 // repeatInTime measures the period if it is 0.
 func repeatInTime(path string, times int, periodS *float64) error {
-	isTime := func(column string) bool {
-		return strings.HasSuffix(column, "_s") && column != "duration_s" && column != "response_s"
-	}
 	table, err := readTable(path)
 	if err != nil {
 		return err
@@ -127,15 +129,29 @@ func anotherPerson(index, column, cell string, round int) (string, error) {
 	case "person", "patient":
 		return other, nil
 	case "file", "image", "mask":
-		content, err := os.ReadFile(filepath.Join(dir, cell))
-		if err != nil {
-			return "", err
-		}
 		other = strings.ReplaceAll(other, "/", "-")
-		return other, os.WriteFile(filepath.Join(dir, other), content, 0o600)
+		return other, nearCopy(filepath.Join(dir, cell), filepath.Join(dir, other), 1+float64(round)/1000)
 	default:
 		return cell, nil
 	}
+}
+
+// nearCopy scales a table's values a little, as a training refuses the same recording twice.
+func nearCopy(from, to string, scale float64) error {
+	content, err := os.ReadFile(from)
+	if err != nil || filepath.Ext(from) != ".csv" {
+		return cmp.Or(err, os.WriteFile(to, content, 0o600))
+	}
+	table, err := readTable(from)
+	for _, row := range table {
+		for i, cell := range row {
+			if value, err := strconv.ParseFloat(cell, 64); err == nil && !isTime(table[0][i]) {
+				row[i] = strconv.FormatFloat(value*scale, 'g', 6, 64)
+			}
+		}
+	}
+	var scaled bytes.Buffer
+	return cmp.Or(err, csv.NewWriter(&scaled).WriteAll(table), os.WriteFile(to, scaled.Bytes(), 0o600))
 }
 
 // refine takes the nearest voxel, so that a mask keeps its labels.

@@ -17,7 +17,7 @@ import (
 
 const refusePrefix = "refuse "
 
-var namesALimit = regexp.MustCompile(`limit|at most|more than|larger than|longer than|over \d`)
+var namesALimit = regexp.MustCompile(`limit|at most|more than|too large|larger than|longer than|over \d`)
 
 // refusal is a row whose file has a start, and then zeros up to a size. Those take no room on most disks.
 func refusal(name, file string, start []byte, size int64, aim func(path string) task) row {

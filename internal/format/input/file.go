@@ -112,9 +112,13 @@ func (f *File) Bytes(n int64, buffer []byte) ([]byte, error) {
 }
 
 // All reads the rest of a file that may not pass a limit.
-func (f *File) All(maxBytes int64) ([]byte, error) {
-	content, err := io.ReadAll(io.LimitReader(f, maxBytes+1))
-	if int64(len(content)) > maxBytes {
+func (f *File) All(maxBytes int64) (content []byte, err error) {
+	// A pipe's size is not known, and stands at MaxBytes.
+	isTooLarge := !f.IsGzipped && f.MaxSize > maxBytes && f.MaxSize < MaxBytes
+	if !isTooLarge {
+		content, err = io.ReadAll(io.LimitReader(f, maxBytes+1))
+	}
+	if isTooLarge || int64(len(content)) > maxBytes {
 		return nil, fmt.Errorf("the file is larger than the %d MiB that its kind may have; split it, or check that it is the right file", maxBytes>>20)
 	}
 	return content, Explain(err)
