@@ -32,7 +32,7 @@ var Analysis = &analysis.Descriptor{
 	Family: analysis.Score, Name: "emg-feedback", Title: "EMG feedback", Version: 1,
 	Summary:   "The calibration, the effort and the levels of a session of EMG feedback",
 	Citations: []string{"Dosen, Mamidanna, Tchimino, Gasparic and Jorgovanovic, “EMG feedback for improved control of myoelectric hand prostheses”"},
-	Inputs:    []analysis.Input{{Name: "session", Kind: analysis.SignalInput, Help: "the EMG and the markers that `ambula protocol feedback` recorded"}},
+	Inputs:    []analysis.Input{{Name: "recording", Kind: analysis.SignalInput, Help: "the EMG and the markers that `ambula protocol feedback` recorded"}},
 	Metrics:   []analysis.Metric{maximumMetric, contrastMetric, durationMetric, effortMetric, changesMetric, shareMetric},
 	New:       func() analysis.Runner { return &runner{} },
 	Example:   example,
@@ -48,7 +48,7 @@ func (r *runner) Params() []analysis.Param {
 }
 
 func (r *runner) Run(_ context.Context, job *analysis.Job, result *analysis.Result) error {
-	path := job.File("session").Path
+	path := job.File("recording").Path
 	rec, err := r.reading.Signal(path, result)
 	if err != nil {
 		return err

@@ -41,5 +41,5 @@ func example(e *analysis.Example) {
 		run.Step(at, false)
 	}
 	r.Channels = []*signal.Channel{signal.NewChannel("EMG", signal.Microvolts, r.person.RateHz(), values)}
-	e.File("session", "simulated-feedback.csv", func(w io.Writer) error { return tablesignal.WriteMarked(w, &r.Recording) })
+	e.File("recording", "simulated-feedback.csv", func(w io.Writer) error { return tablesignal.WriteMarked(w, &r.Recording) })
 }
