@@ -15,7 +15,7 @@ func TestHumIsContinuedAndNotched(t *testing.T) {
 				x[i] = math.Sin(2*math.Pi*hz*float64(i)/rateHz + 1)
 			}
 			at := len(x) / 2
-			if got := HumAfter(x[:at], rateHz, 4); !floats.EqualApprox(got, x[at:at+4], 0.05) {
+			if got := HumAfter(x[:at], rateHz, 4); !floats.EqualApprox(got, x[at:at+4], 1e-9) {
 				t.Errorf("%g Hz at %g Hz: got %.2f, want %.2f", hz, rateHz, got, x[at:at+4])
 			}
 			if left := MainsNotches(rateHz).ZeroPhase(x)[at:][:20]; floats.Max(left) > 0.01 {

@@ -44,7 +44,7 @@ var (
 
 // Analysis is `ambula score eeg-bands`.
 var Analysis = &analysis.Descriptor{
-	Family: analysis.Score, Name: "eeg-bands", Title: "EEG band powers", Version: 2,
+	Family: analysis.Score, Name: "eeg-bands", Title: "EEG band powers", Version: 1,
 	Summary:   "The power of EEG's rhythms, with its slowing and its symmetry",
 	Citations: []string{spectrum.Citation},
 	Inputs: []analysis.Input{

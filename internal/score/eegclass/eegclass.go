@@ -25,7 +25,7 @@ var (
 
 // Analysis is `ambula score eeg-class`.
 var Analysis = &analysis.Descriptor{
-	Family: analysis.Score, Name: "eeg-class", Title: "Class of EEG", Version: 2, Citations: citations,
+	Family: analysis.Score, Name: "eeg-class", Title: "Class of EEG", Version: 1, Citations: citations,
 	Summary: "Which of a trained model's two conditions EEG is more like",
 	Inputs: []analysis.Input{
 		{Name: "eeg", Kind: analysis.SignalInput, Help: "continuous EEG, with the training's electrodes"},

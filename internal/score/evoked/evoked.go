@@ -25,7 +25,7 @@ var (
 
 // Analysis is `ambula score evoked`.
 var Analysis = &analysis.Descriptor{
-	Family: analysis.Score, Name: "evoked", Title: "Evoked potentials", Version: 2,
+	Family: analysis.Score, Name: "evoked", Title: "Evoked potentials", Version: 1,
 	Summary:   "Averages of EEG around stimuli, their peaks, and attended against ignored",
 	Citations: []string{"Novičić, Miler-Jerković, Đorđević, Konstantinović and Savić, “Proof of concept platform of an electrotactile Brain Computer Interface”"},
 	Inputs: []analysis.Input{

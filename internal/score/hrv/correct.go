@@ -33,13 +33,17 @@ func (h *rhythm) correct(ctx context.Context) error {
 		off[i] = math.Abs(ms - local[i])
 	}
 	spreads := dsp.MovingMedian(off, spreadIntervals)
-	isFar := func(i int) bool {
-		return off[i] > min(max(deviations*spreads[i], leastShare*local[i]), mostShare*local[i])
-	}
+	limit := func(i int) float64 { return min(max(deviations*spreads[i], leastShare*local[i]), mostShare*local[i]) }
+	isFar := func(i int) bool { return off[i] > limit(i) }
 	isShort := func(i int) bool { return i < len(lengths) && lengths[i] < local[i] && isFar(i) }
+	// A beat that is only a little early is told by the long interval after it.
+	isEarly := func(i int) bool {
+		return i >= 0 && i+1 < len(lengths) && local[i]-lengths[i] > limit(i)/2 && lengths[i+1]-local[i+1] > limit(i+1)
+	}
 	for i := range lengths {
 		// A beat that is placed late makes a long interval and then a short one.
-		if !isShort(i) && off[i] <= pauseShare*local[i] && !(isFar(i) && isShort(i+1)) {
+		isLate := isFar(i) && isShort(i+1)
+		if !isShort(i) && !isLate && !isEarly(i) && !isEarly(i-1) && off[i] <= pauseShare*local[i] {
 			continue
 		}
 		h.intervals[places[i]].isNormal = false

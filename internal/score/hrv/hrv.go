@@ -35,7 +35,7 @@ var (
 
 // Analysis is `ambula score hrv`.
 var Analysis = &analysis.Descriptor{
-	Family: analysis.Score, Name: "hrv", Title: "Heart rate variability", Version: 2,
+	Family: analysis.Score, Name: "hrv", Title: "Heart rate variability", Version: 1,
 	Summary:   "Heart rate variability in time and frequency, from RR intervals or an ECG",
 	Citations: []string{spectrum.Citation},
 	Inputs:    []analysis.Input{{Name: "heart", Kind: analysis.SignalInput, Help: "a list of RR intervals or of beats, or an ECG"}},

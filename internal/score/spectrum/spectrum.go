@@ -45,7 +45,7 @@ var (
 
 // Analysis is `ambula score spectrum`.
 var Analysis = &analysis.Descriptor{
-	Family: analysis.Score, Name: "spectrum", Title: "Spectrum", Version: 2,
+	Family: analysis.Score, Name: "spectrum", Title: "Spectrum", Version: 1,
 	Summary:   "Power and density by frequency, and EMG's median frequency over time",
 	Citations: []string{Citation},
 	Inputs:    []analysis.Input{{Name: "signal", Kind: analysis.SignalInput, Help: "any signal with times or a rate"}},
