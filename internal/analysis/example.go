@@ -43,6 +43,14 @@ func (e *Example) File(input, name string, write func(io.Writer) error) {
 	}
 }
 
+// Index gives the input "index" a list of the files that were written.
+func (e *Example) Index(list []byte) {
+	e.File("index", "simulated-index.csv", func(w io.Writer) error {
+		_, err := w.Write(list)
+		return err
+	})
+}
+
 // CSV is File for columns of numbers that are all as long.
 func (e *Example) CSV(input, name string, header []string, columns ...[]float64) {
 	e.File(input, name, func(w io.Writer) error {

@@ -171,9 +171,10 @@ func TestContractALooseElectrodeIsNamed(t *testing.T) {
 func TestContractAnyResultCodeIsAFault(t *testing.T) {
 	eachModel(t, emulator.Code, func(t *testing.T, m model) {
 		meanings := map[string]string{"10": "electrode", "28": "less current", "99": "unknown"}
-		if m.Name == "rehastim2" {
+		switch m.Name {
+		case "rehastim2":
 			meanings = map[string]string{"10": "unknown", "28": "unknown", "99": "unknown", "-8": "busy"}
-		} else if m.Name == Vibromotors {
+		case Vibromotors:
 			meanings = map[string]string{"10": "unknown", "99": "unknown"}
 		}
 		for code, meaning := range meanings {

@@ -66,10 +66,7 @@ func trainingExample(e *analysis.Example) {
 		e.File("", name+".png", simulate(i, i%2 == 1).write)
 		list = fmt.Appendf(list, "%s,%s,%[1]s.png\n", name, []string{"lymphocyte", "lymphoblast"}[i%2])
 	}
-	e.File("index", "simulated-index.csv", func(w io.Writer) error {
-		_, err := w.Write(list)
-		return err
-	})
+	e.Index(list)
 	e.Set("folds", "3")
 	e.Set("repeats", "2")
 }

@@ -218,7 +218,7 @@ func TestSixClassesInPeopleHeldOut(t *testing.T) {
 	for person := 1; person <= 30; person++ {
 		list += fmt.Sprintf("%d,%s\n", person, realdata.Glob(t, filepath.Join("signals/activity", fmt.Sprintf("acc_*_user%02d.csv.gz", person)))[0])
 	}
-	for _, person := range strings.Fields("2 4 9 10 12 13 18 20 24") {
+	for person := range strings.FieldsSeq("2 4 9 10 12 13 18 20 24") {
 		args = append(args, "--test="+person)
 	}
 	got := analysistest.Run(t, Training, append(args, save(t, "index.csv", list))...).Summary.Metrics

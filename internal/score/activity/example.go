@@ -55,16 +55,13 @@ func writeSimulated(person int, acts []act, rateHz float64) func(io.Writer) erro
 }
 
 func trainingExample(e *analysis.Example) {
-	list := "person,file\n"
+	list := []byte("person,file\n")
 	for person := range examplePeople {
 		name := fmt.Sprint("simulated-", person+1)
 		e.File("", name+".csv", writeSimulated(person, exampleActs, featureRateHz))
-		list += name + "," + name + ".csv\n"
+		list = fmt.Appendf(list, "%s,%[1]s.csv\n", name)
 	}
-	e.File("index", "simulated-index.csv", func(w io.Writer) error {
-		_, err := io.WriteString(w, list)
-		return err
-	})
+	e.Index(list)
 }
 
 func scoringExample(e *analysis.Example) {

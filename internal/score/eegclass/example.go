@@ -2,7 +2,6 @@ package eegclass
 
 import (
 	"fmt"
-	"io"
 
 	"github.com/ambula-rehab/ambula/internal/analysis"
 	"github.com/ambula-rehab/ambula/internal/learn"
@@ -26,10 +25,7 @@ func trainingExample(e *analysis.Example) {
 		simulate(e, "", name+".csv", person)
 		list = fmt.Appendf(list, "%s,speech,%[1]s.csv,0,20\n%[1]s,music,%[1]s.csv,20,44\n", name)
 	}
-	e.File("index", "simulated-index.csv", func(w io.Writer) error {
-		_, err := w.Write(list)
-		return err
-	})
+	e.Index(list)
 }
 
 func scoringExample(e *analysis.Example) {

@@ -2,7 +2,6 @@ package gaitclass
 
 import (
 	"fmt"
-	"io"
 
 	"github.com/ambula-rehab/ambula/internal/analysis"
 	"github.com/ambula-rehab/ambula/internal/learn"
@@ -29,10 +28,7 @@ func trainingExample(e *analysis.Example) {
 		e.File("", name+".csv", simulate(person, class).WriteNewtons)
 		list = fmt.Appendf(list, "%s,%s,%[1]s.csv\n", name, exampleClasses[class])
 	}
-	e.File("index", "simulated-index.csv", func(w io.Writer) error {
-		_, err := w.Write(list)
-		return err
-	})
+	e.Index(list)
 	e.Set("virtual", "3")
 	e.Set("folds", "3")
 }

@@ -63,11 +63,12 @@ func (t *training) Run(ctx context.Context, job *analysis.Job, result *analysis.
 	var cells atomic.Int64
 	rows, logs, err := timeline.ReadIndex(ctx, job, result, func(path string, _ index.Row) (*log, error) {
 		l, err := t.read(path)
-		if err != nil {
+		switch {
+		case err != nil:
 			return nil, err
-		} else if l.rooms == nil && l.activities == nil {
+		case l.rooms == nil && l.activities == nil:
 			return nil, fmt.Errorf("%s: it has no labels; name their columns with --column room=NAME or --column activity=NAME", path)
-		} else if cells.Add(int64(l.Steps*len(l.beacons))) > maxCells {
+		case cells.Add(int64(l.Steps*len(l.beacons))) > maxCells:
 			return nil, timeline.ErrTooManyFeatures
 		}
 		return l, nil

@@ -66,13 +66,13 @@ func family(f analysis.Family, short, example string) *cobra.Command {
 
 func command(d *analysis.Descriptor) *cobra.Command {
 	c := &call{descriptor: d}
-	long := fmt.Sprintf("%s.\n\nFILE is %s.", d.Summary, d.Inputs[0].Help)
+	long := []string{fmt.Sprintf("%s.\n\nFILE is %s.", d.Summary, d.Inputs[0].Help)}
 	for _, citation := range d.Citations {
-		long += "\nAfter " + strings.TrimSuffix(citation, ".") + "."
+		long = append(long, "After "+strings.TrimSuffix(citation, ".")+".")
 	}
 	cmd := &cobra.Command{
 		Use: strings.TrimPrefix(d.Usage(), "ambula "+string(d.Family)+" "), Short: d.Summary,
-		Long:    long + "\nThe method and its limits are in docs/analyses/" + d.Name + ".md.",
+		Long:    strings.Join(long, "\n") + "\nThe method and its limits are in docs/analyses/" + d.Name + ".md.",
 		Example: fmt.Sprintf("  %s\n  ambula %s --example", d.Usage(), d.Command()),
 		RunE:    c.run,
 	}

@@ -65,13 +65,18 @@ func (frames paced) runFrom(ctx context.Context, sink Sink, due time.Duration) e
 		if step := f.Time - latest; step > 0 || step < -maxDisorder {
 			due, latest = due+max(step, 0), f.Time
 		}
-		for wait := due - clock.Now(); wait > 0 && ctx.Err() == nil; wait = due - clock.Now() {
-			time.Sleep(min(wait, longestNap))
-		}
-		if ctx.Err() != nil {
+		if !sleepUntil(ctx, due) {
 			break
 		}
 		sink.Frame(f, due)
 	}
 	return nil
+}
+
+// sleepUntil reports whether the time came before the context ended.
+func sleepUntil(ctx context.Context, due time.Duration) bool {
+	for wait := due - clock.Now(); wait > 0 && ctx.Err() == nil; wait = due - clock.Now() {
+		time.Sleep(min(wait, longestNap))
+	}
+	return ctx.Err() == nil
 }
