@@ -49,7 +49,7 @@ func measureFloor(ctx context.Context, s Settings, h *host.Host, r *Result) erro
 	began := clock.Now() + 200*time.Millisecond
 	for i := range s.Walkers {
 		walkers.Go(func() error {
-			return relay(ctx, h.Live, pb.NewStimulatorServiceClient(conn), fmt.Sprint("floor.", i), began+offset(i, s.Walkers), warmUp+s.length())
+			return relay(ctx, h.Live, pb.NewStimulatorServiceClient(conn), fmt.Sprint("floor.", i), began+offset(i, s.Walkers), s.walk())
 		})
 	}
 	interrupted := sleep(ctx, began+warmUp-clock.Now())

@@ -18,8 +18,8 @@ import (
 )
 
 const (
-	// warmUp is added to each walk, and its first warmUpCommands are not counted.
-	// They take at most that long, since a command is renewed at each third sample.
+	// warmUp is added before and after each walk, and as many commands as it surely holds are not
+	// counted, one at each third sample. The crowd gathers in the first, and memory is read in the second.
 	warmUp         = 2 * time.Second
 	warmUpCommands = 66
 
@@ -62,6 +62,9 @@ func (s Settings) Validate() error {
 
 func (s Settings) length() time.Duration { return time.Duration(s.Seconds * float64(time.Second)) }
 
+// walk is the measured length with its two margins.
+func (s Settings) walk() time.Duration { return warmUp + s.length() + warmUp }
+
 // Result is what was measured.
 type Result struct {
 	Walkers int     `json:"walkers"`
@@ -100,7 +103,9 @@ type Latency struct {
 func summarise(walkers [][]time.Duration) *Latency {
 	var all []time.Duration
 	for _, own := range walkers {
-		all = append(all, own[min(warmUpCommands, len(own)):]...)
+		if len(own) > 2*warmUpCommands {
+			all = append(all, own[warmUpCommands:len(own)-warmUpCommands]...)
+		}
 	}
 	if len(all) == 0 {
 		return nil

@@ -64,7 +64,7 @@ func newCrowd(conn *grpc.ClientConn, deviceIDs []string, length time.Duration) *
 }
 
 func measureLoop(ctx context.Context, s Settings, h *host.Host, conn *grpc.ClientConn, deviceIDs []string, r *Result) error {
-	c := newCrowd(conn, deviceIDs, warmUp+s.length())
+	c := newCrowd(conn, deviceIDs, s.walk())
 	debug.FreeOSMemory()
 	idle := readMemory(0, 0)
 	s.OnStage("the loop")
@@ -130,13 +130,13 @@ func (c *crowd) watch(ctx context.Context, s Settings, r *Result) error {
 		return err
 	}
 	// The simulated frames stand in for people, and are no part of the loop.
-	simulated := uint64(float64(s.Walkers)*(warmUp+s.length()).Seconds()*rateHz*feet) * uint64(unsafe.Sizeof(gait.Frame{}))
+	simulated := uint64(float64(s.Walkers)*s.walk().Seconds()*rateHz*feet) * uint64(unsafe.Sizeof(gait.Frame{}))
 	samples, meter := 1, startMeter()
 	if s.IsSoak {
 		samples = soakSamples
 	}
 	for i := 1; i <= samples; i++ {
-		due := began.Add((s.length() - margin) * time.Duration(i) / time.Duration(samples))
+		due := began.Add((s.length() + warmUp - margin) * time.Duration(i) / time.Duration(samples))
 		for s.IsSoak && time.Until(due) > time.Second {
 			if err := cmp.Or(sleep(ctx, time.Second), c.armAgain(ctx)); err != nil {
 				return err

@@ -117,7 +117,7 @@ func (r *Recorder) recoverSpools() error {
 			continue
 		}
 		r.log.Info("storing what an earlier run spooled", "session", session)
-		r.ship(s, bus.Session(session), id, true)
+		r.newShipper(s, bus.Session(session), true).tell(true)
 	}
 	return nil
 }

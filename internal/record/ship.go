@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"os"
+	"sync"
 	"time"
 
 	"github.com/nats-io/nats.go/jetstream"
@@ -19,52 +20,90 @@ const (
 	retryAfter     = 200 * time.Millisecond
 )
 
-// shipper carries one spool to JetStream, a chunk at a time.
+// shipper carries one spool to JetStream, a chunk at a time. It has a goroutine only while it
+// has work, because the loop waits while the garbage collector reads each goroutine's stack.
 type shipper struct {
 	*Recorder
-	subject, trackID string
+	spool   *spool
+	subject string
+	// shipped is closed once the whole spool is stored.
+	shipped chan struct{}
+
 	// isUnsure is set when a chunk may have been stored without our hearing of
 	// it. Message ids guard against that only for two minutes, so we ask.
-	isUnsure bool
-	storedTo uint64
+	isUnsure        bool
+	storedTo, index uint64
+	offset          int64
+	err             error
+
+	mu                           sync.Mutex // guards the fields below
+	isRunning, hasGrown, isWhole bool
 }
 
-// ship returns a channel that is closed once the whole spool is stored.
-func (r *Recorder) ship(s *spool, session bus.Session, trackID string, isRecovered bool) <-chan struct{} {
-	sh := shipper{Recorder: r, subject: session.Record(r.service, trackID), trackID: trackID, isUnsure: isRecovered}
-	stored := make(chan struct{})
-	r.shippers.Go(func() {
-		err := sh.drain(s)
-		for range s.grew { // the file is the track's until it is finished
+// newShipper must be told in the end that the spool is whole.
+func (r *Recorder) newShipper(s *spool, session bus.Session, isRecovered bool) *shipper {
+	r.shippers.Add(1)
+	return &shipper{
+		Recorder: r, spool: s, subject: session.Record(r.service, s.trackID), shipped: make(chan struct{}),
+		isUnsure: isRecovered, offset: int64(len(spoolHeader)),
+	}
+}
+
+// tell says that the spool has grown, and whether for the last time.
+func (sh *shipper) tell(isWhole bool) {
+	sh.mu.Lock()
+	defer sh.mu.Unlock()
+	if sh.hasGrown, sh.isWhole = true, isWhole; !sh.isRunning {
+		sh.isRunning = true
+		go sh.run()
+	}
+}
+
+func (sh *shipper) run() {
+	for {
+		sh.mu.Lock()
+		hasGrown, isWhole := sh.hasGrown, sh.isWhole
+		sh.isRunning, sh.hasGrown = hasGrown, false
+		sh.mu.Unlock()
+		if !hasGrown {
+			return
 		}
-		if err = errors.Join(err, s.file.Close()); err == nil {
-			err = os.Remove(s.file.Name())
-			close(stored)
+		if sh.err == nil {
+			sh.err = sh.drain()
 		}
+		if isWhole {
+			sh.finish()
+			return
+		}
+	}
+}
+
+func (sh *shipper) finish() {
+	defer sh.shippers.Done()
+	file := sh.spool.file
+	err := errors.Join(sh.err, file.Close())
+	if err == nil {
+		err = os.Remove(file.Name())
+		close(sh.shipped)
+	}
+	if err != nil {
+		sh.log.Warn("a recording stays in the spool until the next start", "file", file.Name(), "error", err)
+	}
+}
+
+func (sh *shipper) drain() error {
+	for sh.offset < sh.spool.size.Load() {
+		buffer := buffers.Get().(*[]byte)
+		entry, err := readEntry(sh.spool.file, sh.offset, *buffer)
 		if err != nil {
-			r.log.Warn("a recording stays in the spool until the next start", "file", s.file.Name(), "error", err)
+			return err
 		}
-	})
-	return stored
-}
-
-func (sh *shipper) drain(s *spool) error {
-	offset, index := int64(len(spoolHeader)), uint64(0)
-	for isGrowing := true; isGrowing; {
-		_, isGrowing = <-s.grew
-		for offset < s.size.Load() {
-			buffer := buffers.Get().(*[]byte)
-			entry, err := readEntry(s.file, offset, *buffer)
-			if err != nil {
-				return err
-			}
-			offset, index = offset+int64(prefixBytes+len(entry)), index+1
-			if err := sh.insist(entry, index); err != nil {
-				return err
-			}
-			*buffer = entry
-			buffers.Put(buffer)
+		sh.offset, sh.index = sh.offset+int64(prefixBytes+len(entry)), sh.index+1
+		if err := sh.insist(entry, sh.index); err != nil {
+			return err
 		}
+		*buffer = entry
+		buffers.Put(buffer)
 	}
 	return nil
 }
@@ -124,7 +163,7 @@ func (sh *shipper) publish(entry []byte, index uint64) error {
 	if index <= sh.storedTo {
 		return nil
 	}
-	if _, err := sh.store.Publish(ctx, sh.subject, entry, jetstream.WithMsgID(fmt.Sprintf("%s-%d", sh.trackID, index))); err != nil {
+	if _, err := sh.store.Publish(ctx, sh.subject, entry, jetstream.WithMsgID(fmt.Sprintf("%s-%d", sh.spool.trackID, index))); err != nil {
 		return err
 	}
 	sh.stored.Add(1)

@@ -40,12 +40,10 @@ type spool struct {
 	count   uint64
 	// size is how much of the file is synced, and so may be read.
 	size atomic.Int64
-	// grew is signalled after each append, and closed after the last.
-	grew chan struct{}
 }
 
 func newSpool(file *os.File, trackID string) *spool {
-	s := &spool{file: file, trackID: trackID, grew: make(chan struct{}, 1)}
+	s := &spool{file: file, trackID: trackID}
 	s.size.Store(int64(len(spoolHeader)))
 	return s
 }
@@ -82,7 +80,6 @@ func recoverSpool(path, trackID string) (_ *spool, err error) {
 	}
 
 	s := newSpool(file, trackID)
-	defer s.finish()
 	for {
 		entry, err := readEntry(file, s.size.Load(), nil)
 		var chunk pb.Chunk
@@ -144,10 +141,6 @@ func (s *spool) append(chunks ...*pb.Chunk) error {
 	}
 	s.count += uint64(len(chunks))
 	s.size.Add(int64(len(entries)))
-	select {
-	case s.grew <- struct{}{}:
-	default:
-	}
 	return nil
 }
 
@@ -169,8 +162,6 @@ func (s *spool) syncName() {
 		_, _ = syncFile(dir), dir.Close()
 	}
 }
-
-func (s *spool) finish() { close(s.grew) }
 
 // readEntry uses the memory of buffer, if there is enough.
 func readEntry(r io.ReaderAt, offset int64, buffer []byte) ([]byte, error) {

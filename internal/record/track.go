@@ -28,12 +28,15 @@ var ErrNotStored = errors.New("the recording is spooled on disk, and will be sto
 // Track is one service's part of a recording. It is safe for concurrent use.
 type Track struct {
 	recorder *Recorder
-	id       string
-	spool    *spool
-	closing  chan struct{}
+	shipper  *shipper
 	spooled  chan struct{}
-	stored   <-chan struct{}
-	spoolErr error // set before spooled is closed
+
+	spooling  sync.Mutex // guards the fields below, and is held over the disk's work
+	spool     *spool     // nil after the last turn
+	turn      *time.Timer
+	isNamed   bool // the spool's name is synced
+	isFailing bool
+	spoolErr  error // set before spooled is closed
 
 	mu       sync.Mutex // guards the fields below
 	waiting  []*pb.Chunk
@@ -50,9 +53,11 @@ func (r *Recorder) NewTrack(session bus.Session) (*Track, error) {
 	if err != nil {
 		return nil, fmt.Errorf("cannot record: %w; free some space in the data folder", err)
 	}
-	t := &Track{recorder: r, id: id, spool: s, closing: make(chan struct{}), spooled: make(chan struct{})}
-	t.stored = r.ship(s, session, id, false)
-	go t.keepSpooling()
+	t := &Track{recorder: r, shipper: r.newShipper(s, session, false), spool: s, spooled: make(chan struct{})}
+	r.rota.add(1)
+	t.spooling.Lock()
+	defer t.spooling.Unlock()
+	t.turn = time.AfterFunc(spoolEvery, t.takeTurn)
 	return t, nil
 }
 
@@ -95,17 +100,16 @@ func (t *Track) Close() {
 	if !t.isClosed {
 		t.isClosed = true
 		t.waiting = append(t.waiting, &pb.Chunk{End: &pb.TrackEnd{EntriesLost: t.lost}})
-		close(t.closing)
 	}
 	t.mu.Unlock()
-	<-t.spooled
+	t.takeTurn()
 }
 
 // Stored waits, for at most Patience, until the track is closed and in JetStream.
 func (t *Track) Stored(ctx context.Context) error {
 	ctx, cancel := context.WithTimeout(ctx, Patience)
 	defer cancel()
-	for _, step := range []<-chan struct{}{t.spooled, t.stored} {
+	for _, step := range []<-chan struct{}{t.spooled, t.shipper.shipped} {
 		select {
 		case <-step:
 		case <-ctx.Done():
@@ -115,31 +119,36 @@ func (t *Track) Stored(ctx context.Context) error {
 	return t.spoolErr
 }
 
-func (t *Track) keepSpooling() {
-	defer close(t.spooled)
-	defer t.spool.finish()
-	t.spool.syncName()
-	rota := &t.recorder.rota
-	rota.add(1)
-	defer rota.add(-1)
-	turn := time.NewTimer(spoolEvery)
-	defer turn.Stop()
-	isFailing := false
-	for isLast := false; !isLast; {
-		select {
-		case <-turn.C:
-		case <-t.closing:
-		}
-		turn.Reset(rota.book(clock.Now()))
-		var err error
-		isLast, err = t.flush()
-		if err != nil && !isFailing {
-			t.recorder.log.Error("cannot spool the recording", "error", err)
-		}
-		if isFailing = err != nil; isFailing && isLast {
-			t.spoolErr = fmt.Errorf("the end of the recording is lost: %w", err)
-		}
+// takeTurn spools what waits. It runs from a timer, so that a track needs no goroutine between its turns.
+func (t *Track) takeTurn() {
+	t.spooling.Lock()
+	defer t.spooling.Unlock()
+	if t.spool == nil {
+		return
 	}
+	if !t.isNamed {
+		t.spool.syncName()
+		t.isNamed = true
+	}
+	rota := &t.recorder.rota
+	next := clock.Now() + rota.book(clock.Now())
+	isLast, err := t.flush()
+	if err != nil && !t.isFailing {
+		t.recorder.log.Error("cannot spool the recording", "error", err)
+	}
+	t.isFailing = err != nil
+	t.shipper.tell(isLast)
+	if !isLast {
+		t.turn.Reset(next - clock.Now())
+		return
+	}
+	if err != nil {
+		t.spoolErr = fmt.Errorf("the end of the recording is lost: %w", err)
+	}
+	t.turn.Stop()
+	rota.add(-1)
+	t.spool = nil
+	close(t.spooled)
 }
 
 // flush spools the waiting chunks, and keeps them for the next try if it cannot.

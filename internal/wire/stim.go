@@ -80,8 +80,11 @@ func toMoment(m *pb.Moment) stim.Moment {
 }
 
 // Pulse builds a delivered pulse.
-func Pulse(p stim.Delivered) *pb.Pulse {
-	m := &pb.Pulse{TimeNs: int64(p.Time), Channel: uint32(p.Channel), Muscle: string(p.Muscle), Site: string(p.Site), Side: Side(p.Side)}
+func Pulse(p stim.Delivered) *pb.Pulse { return SetPulse(&pb.Pulse{}, p) }
+
+// SetPulse is Pulse in the memory of m.
+func SetPulse(m *pb.Pulse, p stim.Delivered) *pb.Pulse {
+	*m = pb.Pulse{TimeNs: int64(p.Time), Channel: uint32(p.Channel), Muscle: string(p.Muscle), Site: string(p.Site), Side: Side(p.Side)}
 	if p.IsVibration() {
 		m.VibrationPercent = float64(p.Current)
 	} else {

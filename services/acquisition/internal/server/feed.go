@@ -9,13 +9,11 @@ import (
 	"sync/atomic"
 	"time"
 
-	"github.com/nats-io/nats.go"
 	"go.opentelemetry.io/otel/trace"
 	"google.golang.org/protobuf/proto"
 	"google.golang.org/protobuf/types/known/timestamppb"
 
 	"github.com/ambula-rehab/ambula/internal/bus"
-	"github.com/ambula-rehab/ambula/internal/clock"
 	"github.com/ambula-rehab/ambula/internal/gait"
 	"github.com/ambula-rehab/ambula/internal/record"
 	"github.com/ambula-rehab/ambula/internal/wire"
@@ -55,7 +53,7 @@ type feed struct {
 }
 
 func (s *Server) newFeed(session bus.Session, src source.Source) (*feed, error) {
-	clockSub, err := s.host.Live.Subscribe(session.Clock(), tellTime)
+	clockSub, err := s.host.Live.ChanSubscribe(session.Clock(), s.clock.requests)
 	if err != nil {
 		return nil, fmt.Errorf("cannot subscribe on NATS: %w", err)
 	}
@@ -117,12 +115,6 @@ func (f *feed) offerMarkers(src source.Source) (stops []func()) {
 		}
 	}
 	return stops
-}
-
-func tellTime(request *nats.Msg) {
-	if reading, err := proto.Marshal(&pb.ClockReading{NowNs: int64(clock.Now())}); err == nil {
-		_ = request.Respond(reading) // the subscriber asks again
-	}
 }
 
 // Frame publishes first: the recording can wait, and the loop cannot.

@@ -33,6 +33,7 @@ type Server struct {
 	sensors                      []*sensor.Sensor
 	outlets                      map[string]*markers.Outlets // by insole
 	frames, unpublished, skipped telemetry.Counter
+	clock                        speakingClock
 	feeding                      sync.WaitGroup
 
 	mu       sync.Mutex // guards the fields below
@@ -43,7 +44,7 @@ type Server struct {
 // New returns a server with no sessions. An insole's outlets, if it has any, get its sessions' markers.
 func New(h *host.Host, recorder *record.Recorder, specs []sensor.Spec, outlets map[string]*markers.Outlets) *Server {
 	s := &Server{
-		host: h, recorder: recorder, outlets: outlets, feeds: map[bus.Session]*feed{},
+		host: h, recorder: recorder, outlets: outlets, clock: startSpeakingClock(), feeds: map[bus.Session]*feed{},
 		frames:      h.Metrics.Counter("ambula.acquisition.frames", "Frames taken from sources."),
 		unpublished: h.Metrics.Drops("acquisition", "live_frame", "nats_away"),
 		skipped:     h.Metrics.Drops("acquisition", "sample", "unreadable"),
@@ -63,6 +64,7 @@ func (s *Server) Close() {
 	}
 	s.mu.Unlock()
 	s.feeding.Wait()
+	s.clock.stop()
 }
 
 // StartAcquisition implements the API.

@@ -37,26 +37,27 @@ func (s *Server) Control(stream pb.StimulatorService_ControlServer) error {
 	}
 	defer st.detach(link)
 
-	response := &pb.ControlResponse{}
-	for isQuiet := false; ; {
-		if !isQuiet {
-			response.ClockNs = int64(clock.Now())
-			if err := stream.Send(response); err != nil {
-				return err
-			}
+	answer := func(sequence uint64, refusal string) error {
+		return stream.Send(&pb.ControlResponse{Sequence: sequence, Refusal: refusal, ClockNs: int64(clock.Now())})
+	}
+	var request pb.ControlRequest
+	for sendErr := answer(0, ""); ; {
+		if sendErr != nil {
+			return sendErr
 		}
-		request, err := stream.Recv()
-		if err != nil {
+		if stream.RecvMsg(&request) != nil {
 			return status.Error(codes.Aborted, "the controller left, so the stimulator is latched")
 		}
-		response = &pb.ControlResponse{Sequence: request.GetCommand().GetSequence()}
-		if err := st.take(link, request.GetCommand()); errors.Is(err, guard.ErrNotArmed) || errors.Is(err, guard.ErrNotController) {
+		command := request.GetCommand()
+		switch err := st.take(link, command); {
+		case errors.Is(err, guard.ErrNotArmed) || errors.Is(err, guard.ErrNotController):
 			return toStatus(err)
-		} else if err != nil {
+		case err != nil:
 			st.metrics.refused(err).Add(1)
-			response.Refusal = err.Error()
+			sendErr = answer(command.GetSequence(), err.Error())
+		case !command.GetQuiet():
+			sendErr = answer(command.GetSequence(), "")
 		}
-		isQuiet = request.GetCommand().GetQuiet() && response.GetRefusal() == ""
 	}
 }
 

@@ -88,7 +88,8 @@ func (r *run) noteOutput(now time.Duration, out guard.Output) {
 		r.metrics.lapses.Add(1)
 		r.track.Notice(&pb.Notice{TimeNs: int64(at), Text: "a burst ended because the commands for it stopped coming"})
 	}
-	period := &pb.PulsePeriod{DeviceId: r.ID, ClockNs: int64(now), SensorTimeNs: int64(at)}
+	period := &r.period
+	*period = pb.PulsePeriod{DeviceId: r.ID, ClockNs: int64(now), SensorTimeNs: int64(at), Pulses: period.GetPulses()[:0]}
 	clear(r.currents[:])
 	r.currentsUntil = out.Next + stim.Period(r.prescription.FrequencyHz)/2
 	for _, c := range r.prescription.Channels {
@@ -104,7 +105,7 @@ func (r *run) noteOutput(now time.Duration, out guard.Output) {
 		p := out.Pulses[i]
 		r.chargeUC[c.Number-1] += p.Microcoulombs()
 		r.currents[c.Number-1] = float64(p.Current)
-		pulse := wire.Pulse(stim.Delivered{Pulse: p, Time: at, Muscle: c.Muscle, Site: c.Site, Side: c.Side})
+		pulse := wire.SetPulse(&r.pulses[c.Number-1], stim.Delivered{Pulse: p, Time: at, Muscle: c.Muscle, Site: c.Site, Side: c.Side})
 		r.track.Pulse(pulse)
 		period.Pulses = append(period.Pulses, pulse)
 	}

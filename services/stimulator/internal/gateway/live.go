@@ -1,6 +1,8 @@
 package gateway
 
 import (
+	"sync"
+
 	"google.golang.org/protobuf/proto"
 
 	pb "github.com/ambula-rehab/ambula/proto/ambula/v1"
@@ -18,31 +20,37 @@ type livePulses struct {
 
 type livePeriod struct {
 	subject string
-	period  *pb.PulsePeriod
+	encoded *[]byte // from liveBuffers
 }
+
+var liveBuffers = sync.Pool{New: func() any { return new([]byte) }}
 
 func startLivePulses(publish func(subject string, data []byte) error, countDrops func(int)) *livePulses {
 	l := &livePulses{queue: make(chan livePeriod, liveQueue), done: make(chan struct{}), countDrops: countDrops}
 	go func() {
 		defer close(l.done)
-		var data []byte
 		for next := range l.queue {
-			var err error
-			if data, err = (proto.MarshalOptions{}).MarshalAppend(data[:0], next.period); err != nil || publish(next.subject, data) != nil {
+			if publish(next.subject, *next.encoded) != nil {
 				countDrops(1)
 			}
+			liveBuffers.Put(next.encoded)
 		}
 	}()
 	return l
 }
 
-// offer never waits.
+// offer never waits, and does not keep the period.
 func (l *livePulses) offer(subject string, period *pb.PulsePeriod) {
-	select {
-	case l.queue <- livePeriod{subject, period}:
-	default:
-		l.countDrops(1)
+	buffer := liveBuffers.Get().(*[]byte)
+	var err error
+	if *buffer, err = (proto.MarshalOptions{}).MarshalAppend((*buffer)[:0], period); err == nil {
+		select {
+		case l.queue <- livePeriod{subject, buffer}:
+			return
+		default:
+		}
 	}
+	l.countDrops(1)
 }
 
 // close comes once, after the last offer.

@@ -35,7 +35,10 @@ type run struct {
 	periodsGiven  uint64
 	isPulsing     bool // the last tick gave pulses, so no command can bring the next sooner
 
-	periodsBusy uint64 // the run's goroutine alone uses it
+	// The run's goroutine alone uses these. It builds each period's messages in the same memory.
+	periodsBusy uint64
+	period      pb.PulsePeriod
+	pulses      [stim.MaxChannels]pb.Pulse
 }
 
 const notConfirmedOff = "the stimulator did not confirm that it is off, so switch it off by hand"
