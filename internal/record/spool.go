@@ -136,7 +136,7 @@ func (s *spool) append(chunks ...*pb.Chunk) error {
 	if _, err := s.file.WriteAt(entries, s.size.Load()); err != nil {
 		return err
 	}
-	if err := syncFile(s.file); err != nil {
+	if err := s.file.Sync(); err != nil {
 		return err
 	}
 	s.count += uint64(len(chunks))
@@ -159,7 +159,7 @@ func (s *spool) encode(to []byte, chunk *pb.Chunk, index uint64) ([]byte, error)
 // syncName makes the file's name outlast a power cut. Not every system can sync a folder.
 func (s *spool) syncName() {
 	if dir, err := os.Open(filepath.Dir(s.file.Name())); err == nil {
-		_, _ = syncFile(dir), dir.Close()
+		_, _ = dir.Sync(), dir.Close()
 	}
 }
 

@@ -60,7 +60,7 @@ func trainingExample(e *analysis.Example) {
 		e.File("", maskName, writing(imagefile.EncodeMask(maskName, mask)))
 		table = fmt.Appendf(table, "simulated-%d,%s,%s\n", patient, imageName, maskName)
 	}
-	e.File("index", "simulated-index.csv", writing(table, nil))
+	e.Index(table)
 	e.Set("size", "24")
 	e.Set("steps", "150")
 	e.Set("batch", "2")
