@@ -1,15 +1,15 @@
 #!/usr/bin/env bash
 # Measures the loop on this machine, which must be quiet, and prints the table of
 # docs/performance.md. With --write it puts the table there too. It needs jq, and
-# takes under five minutes once ambula is built; AMBULA may name a binary.
+# takes under eight minutes once ambula is built; AMBULA may name a binary.
 set -euo pipefail
 
 root=$(cd "$(dirname "$0")/.." && pwd)
 page=$root/docs/performance.md
 read -ra counts <<<"${WALKERS:-1 50 200 500}"
-seconds=${RUN_SECONDS:-5}
+seconds=${RUN_SECONDS:-10}
 analysis=${IMAGING:-lacunarity}
-budget_s=280 longest_run_s=25 searches=3
+budget_s=450 longest_run_s=25 searches=3
 
 if [[ $# -gt 1 || ${1:---write} != --write ]] || ! command -v jq >/dev/null; then
   echo "usage: bench/loop.sh [--write]; it needs jq" >&2

@@ -18,6 +18,8 @@ import (
 // MaxFrames is the most that a walk may have: two hours of two feet at 100 Hz.
 const MaxFrames = 1_500_000
 
+const blockFrames = 1 << 12
+
 // Options holds what a user says about a file.
 type Options struct {
 	// Side is the foot of a file that does not say which it is.
@@ -45,6 +47,8 @@ type reading struct {
 	table *table.Reader
 	clock *table.Clock
 
+	// The frames are kept in blocks until the end, since one growing slice would copy a long walk twice over.
+	full      [][]gait.Frame
 	frames    []gait.Frame
 	timelines [gait.SideCount]timeline
 	untimed   occurrences
@@ -67,6 +71,7 @@ func read(t *table.Reader, o Options) (Walk, error) {
 	if err := t.Err(); err != nil {
 		return Walk{}, err
 	}
+	r.full, r.frames = nil, slices.Concat(append(r.full, r.frames)...)
 	return r.finish(o.Side)
 }
 
@@ -75,7 +80,7 @@ func (r *reading) addRow() error {
 	if err != nil {
 		return err
 	}
-	if len(r.frames)+r.untimed.count+len(r.feet) > MaxFrames {
+	if len(r.full)*blockFrames+len(r.frames)+r.untimed.count+len(r.feet) > MaxFrames {
 		return fmt.Errorf("line %d is past the limit of %d frames; split the walk into shorter files", r.table.Line(), MaxFrames)
 	}
 	if math.IsNaN(seconds) {
@@ -96,8 +101,8 @@ func (r *reading) addRow() error {
 				return err
 			}
 		}
-		if n := len(r.frames); n == cap(r.frames) {
-			r.frames = slices.Grow(r.frames, min(n, MaxFrames-n)) // append alone copies a long walk five times over
+		if len(r.frames) == blockFrames {
+			r.full, r.frames = append(r.full, r.frames), make([]gait.Frame, 0, blockFrames)
 		}
 		r.frames = append(r.frames, frame)
 		r.timelines[side].add(seconds, r.table.Line())

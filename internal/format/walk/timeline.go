@@ -16,7 +16,9 @@ const (
 	// A wireless sensor's clock is set back now and then, but never far or often.
 	maxStepBackSeconds = 2
 	stepsBackAllowed   = 2
-	framesPerStepBack  = 1000
+	// maxAdvances steps in time are enough to tell the rate.
+	maxAdvances       = 100_000
+	framesPerStepBack = 1000
 
 	gapSeconds = 0.5
 	// Differences of times must fit a time.Duration. Unix time fits until 2115.
@@ -64,7 +66,9 @@ func (t *timeline) add(seconds float64, line int) {
 	case t.frames == 0:
 		t.first = seconds
 	case step > 0:
-		t.advances = append(t.advances, step)
+		if len(t.advances) < maxAdvances {
+			t.advances = append(t.advances, step)
+		}
 		if step > gapSeconds {
 			t.gaps.add(line)
 		}

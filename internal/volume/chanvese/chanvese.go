@@ -6,7 +6,7 @@ package chanvese
 
 import (
 	"context"
-	"math"
+	"slices"
 
 	"github.com/ambula-rehab/ambula/internal/volume"
 	"github.com/ambula-rehab/ambula/internal/volume/morph"
@@ -32,8 +32,12 @@ func Defaults() Settings {
 	return Settings{Length: 0.2, Inside: 1, Outside: 1, Step: 5, Iterations: 300, Band: 3}
 }
 
-// round is the number of iterations between looks at the border.
-const round = 10
+const (
+	// round is the number of iterations between looks at the border.
+	round = 10
+	// leastPiece is so many voxels that handing them to another core pays.
+	leastPiece = 6000
+)
 
 // Segment moves the border of a start, and returns where it ends. Each channel
 // has a sample for each of the start's voxels, which are taken to be cubes.
@@ -56,9 +60,7 @@ func Segment(ctx context.Context, start *volume.Mask, s Settings, channels ...[]
 			moving = l.band(moving[:0], inside)
 		}
 		l.weigh(moving)
-		for range min(round, s.Iterations-done) {
-			l.move(moving)
-		}
+		l.sweep(moving, min(round, s.Iterations-done))
 		rests++
 		for _, v := range moving {
 			if (l.level[v.index] > 0) != (inside.Labels[v.index] != 0) {
@@ -78,6 +80,8 @@ type levelSet struct {
 	channels        [][]float32
 	level           []float32
 	meanIn, meanOut []float32
+	// cuts part the moving voxels into pieces, each of which touches only the one before and the one after.
+	cuts []int
 }
 
 // voxel is one that may move, with the steps to its neighbours, which are 0 at the grid's edge.
@@ -118,10 +122,16 @@ func (l *levelSet) band(moving []voxel, inside *volume.Mask) []voxel {
 	if l.Band > 0 {
 		box = morph.Bounds(inside).Padded(l.grid, float64(l.Band))
 		near = morph.Dilate(morph.Border(box.Crop(inside)), float64(l.Band))
+	} else {
+		moving = slices.Grow(moving, l.grid.Len())
 	}
 	part := box.Grid(l.grid)
+	l.cuts = append(l.cuts[:0], 0)
 	for z := range part.Size[2] {
 		for top := 0; top < part.Size[1]; top += rows {
+			if (top == 0 || part.Is2D()) && len(moving)-l.cuts[len(l.cuts)-1] >= leastPiece {
+				l.cuts = append(l.cuts, len(moving))
+			}
 			for diagonal := range part.Size[0] + rows - 1 {
 				for y := top + max(diagonal-part.Size[0]+1, 0); y < min(top+rows, top+diagonal+1, part.Size[1]); y++ {
 					if x := diagonal - (y - top); near == nil || near.Labels[part.Index(x, y, z)] != 0 {
@@ -131,6 +141,7 @@ func (l *levelSet) band(moving []voxel, inside *volume.Mask) []voxel {
 			}
 		}
 	}
+	l.cuts = append(l.cuts, len(moving))
 	return moving
 }
 
@@ -158,43 +169,5 @@ func (l *levelSet) weigh(moving []voxel) {
 			in, out := samples[v.index]-l.meanIn[c], samples[v.index]-l.meanOut[c]
 			v.force += (l.Outside*out*out - l.Inside*in*in) * share
 		}
-	}
-}
-
-// move is one Gauss–Seidel sweep. Across each face, the border's pull is μ over the level's slope there.
-func (l *levelSet) move(moving []voxel) {
-	const leastSlope = 1e-2
-	level, length, step, isVolume := l.level, l.Length, l.Step, !l.grid.Is2D()
-	for k := range moving {
-		v := &moving[k]
-		i := v.index
-		here := level[i]
-		left, right, up, down := level[i+v.back[0]], level[i+v.forth[0]], level[i+v.back[1]], level[i+v.forth[1]]
-		dx, dy := (right-left)/2, (down-up)/2
-		var below, above, dz, pull, weights float32
-		if isVolume {
-			below, above = level[i+v.back[2]], level[i+v.forth[2]]
-			dz = (above - below) / 2
-		}
-		// Dividing is slow, so pull and weights are kept over a common denominator.
-		under := float32(1)
-		face := func(stride int32, there, along float32) {
-			if stride != 0 {
-				slope := float32(math.Sqrt(float64(leastSlope + (there-here)*(there-here) + along)))
-				pull, weights, under = pull*slope+there*under, weights*slope+under, under*slope
-			}
-		}
-		alongX, alongY := dy*dy+dz*dz, dx*dx+dz*dz
-		face(v.back[0], left, alongX)
-		face(v.forth[0], right, alongX)
-		face(v.back[1], up, alongY)
-		face(v.forth[1], down, alongY)
-		if isVolume {
-			face(v.back[2], below, dx*dx+dy*dy)
-			face(v.forth[2], above, dx*dx+dy*dy)
-		}
-		// The time step is scaled by the smoothed delta function, which is 1 over this.
-		stiffness, cost := math.Pi*(1+here*here), length/under
-		level[i] = (stiffness*here + step*(cost*pull+v.force)) / (stiffness + step*cost*weights)
 	}
 }

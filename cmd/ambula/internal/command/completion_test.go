@@ -39,7 +39,7 @@ func TestCompletion(t *testing.T) {
 		"serve --log-level w":       {"warn", words},
 		"serve g":                   {"gpd", words},
 		"devices emulate m":         {"motimove", words},
-		"devices test ":             {"motimove: rehastim2: rehamove3: p24:", beginning},
+		"devices test ":             {"motimove: rehastim2: rehamove3: p24: vibromotors:", beginning},
 		"walk --sensor s":           {"serial: simulated", beginning},
 		"sensors record emg=lsl: o": {"opengo", words},
 	} {
