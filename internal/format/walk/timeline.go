@@ -118,7 +118,7 @@ func (t *timeline) checkRate(c table.Column, isUnitStated bool) error {
 	if !isUnitStated {
 		problem = fmt.Sprintf("column %s has no unit, and its steps of %.3g cannot be seconds", c, step)
 	}
-	if t.repeats.count > len(t.advances) {
+	if advances := t.frames - 1 - t.repeats.count - t.backs.count; t.repeats.count > advances {
 		return fmt.Errorf("%s, and most rows repeat a time; save it with all its decimals", problem)
 	}
 	written := step
