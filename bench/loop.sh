@@ -58,9 +58,11 @@ row() {
   jq -r 'def fixed(n): if . then . * n | round / n else "none" end;
     def pair: "\(.p50 | fixed(100)) / \(.p99 | fixed(100))";
     def ratio(p): if .loop_ms and .floor_ms then .loop_ms[p] / .floor_ms[p] else null end | fixed(10);
+    def memory: if .walkers < 50 then "" else "\(.memory_per_walker_mb | fixed(100))" end
+      + if .walkers < 200 then "" else " / \(.resident_per_walker_mb | fixed(100))" end;
     if .loop_cost then
       [.walkers, .imaging_jobs // "off", (.loop_ms | pair), (.floor_ms | pair), "\(ratio("p50")) / \(ratio("p99"))",
-       "\(.frames_lost) / \(.frames_stale)", .stops, (.loop_cost.cores | fixed(100)), (.resident_per_walker_mb | fixed(100))]
+       "\(.frames_lost) / \(.frames_stale)", .stops, (.loop_cost.cores | fixed(100)), memory]
     else [.walkers, "the run failed", "", "", "", "", "", "", ""] end
     | "| \(map(tostring) | join(" | ")) |"' "$work/$1.$2"
 }
@@ -75,7 +77,7 @@ processor=$(sed -n 's/^model name[^:]*: //p' /proc/cpuinfo 2>/dev/null | sort -u
 {
   echo "Measured on $(getconf _NPROCESSORS_ONLN) cores (${processor:-$(uname -m)}, $(uname -s)), for $seconds s a run."
   echo
-  echo "| walkers | imaging jobs done | loop p50 / p99, ms | floor p50 / p99, ms | loop ÷ floor | frames lost / stale | stops | cores | resident MB a walker |"
+  echo "| walkers | imaging jobs done | loop p50 / p99, ms | floor p50 / p99, ms | loop ÷ floor | frames lost / stale | stops | cores | MB a walker, live / resident |"
   echo "|--:|--:|--:|--:|--:|--:|--:|--:|--:|"
   for series in alone imaging; do
     for walkers in "${counts[@]}"; do row "$series" "$walkers"; done

@@ -114,3 +114,16 @@ groups:
         annotations:
           summary: "{{ $labels.job }} at {{ $labels.instance }} keeps restarting."
           runbook_url: https://github.com/ambula-rehab/ambula/blob/main/docs/runbook.md#restarting
+      - alert: RedisAway
+        expr: ambula_clinic_redis_up == 0
+        for: 5m
+        labels: {severity: warning}
+        annotations:
+          summary: "Redis does not answer the clinic at {{ $labels.instance }}."
+          runbook_url: https://github.com/ambula-rehab/ambula/blob/main/docs/runbook.md#redisaway
+      - alert: CertificatesExpiring
+        expr: min(ambula_certificate_expiry_timestamp_seconds) - time() < 30 * 86400
+        labels: {severity: warning}
+        annotations:
+          summary: "The services' certificates expire within 30 days."
+          runbook_url: https://github.com/ambula-rehab/ambula/blob/main/docs/runbook.md#certificatesexpiring

@@ -200,3 +200,28 @@ tests:
             exp_annotations:
               summary: "gpd at a keeps restarting."
               runbook_url: https://github.com/ambula-rehab/ambula/blob/main/docs/runbook.md#restarting
+  - interval: 1m
+    input_series:
+      - {series: 'ambula_clinic_redis_up{instance="a"}', values: 1x4 0 0 1x2 0x10}
+    alert_rule_test:
+      - {alertname: RedisAway, eval_time: 9m}
+      - alertname: RedisAway
+        eval_time: 17m
+        exp_alerts:
+          - exp_labels: {severity: warning, instance: a}
+            exp_annotations:
+              summary: "Redis does not answer the clinic at a."
+              runbook_url: https://github.com/ambula-rehab/ambula/blob/main/docs/runbook.md#redisaway
+  - interval: 1m
+    input_series:
+      # 30 days and 10 minutes after the test's start.
+      - {series: 'ambula_certificate_expiry_timestamp_seconds{instance="a"}', values: 2592600x20}
+    alert_rule_test:
+      - {alertname: CertificatesExpiring, eval_time: 9m}
+      - alertname: CertificatesExpiring
+        eval_time: 12m
+        exp_alerts:
+          - exp_labels: {severity: warning}
+            exp_annotations:
+              summary: "The services' certificates expire within 30 days."
+              runbook_url: https://github.com/ambula-rehab/ambula/blob/main/docs/runbook.md#certificatesexpiring

@@ -96,6 +96,9 @@ func Start(cfg Config, services ...Service) (_ *Host, err error) {
 	if h.Metrics, err = telemetry.New(); err != nil {
 		return nil, err
 	}
+	if c := cfg.Credentials; c != nil {
+		h.Metrics.Gauge("ambula.certificate.expiry.timestamp.seconds", "When this process's certificate expires, in Unix time.")(c.Expires.Unix())
+	}
 	if err := h.startTraces(cfg.OTLPAddr); err != nil {
 		return nil, err
 	}

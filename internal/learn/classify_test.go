@@ -113,7 +113,14 @@ func TestCrossValidationByPersonGivesNoCreditForKnowingPeople(t *testing.T) {
 	}
 	accuracy := func(groups []int) float64 {
 		folds := must(learn.Folds(groups, labels, 20, 1))
-		return agreement(labels, must(classify.CrossValidate(t.Context(), classify.KNN{K: 1}, examples, labels, folds)))
+		predicted := make([]int, len(examples))
+		for _, fold := range folds {
+			model := must(classify.KNN{K: 1}.Train(t.Context(), learn.Pick(examples, fold.Train), learn.Pick(labels, fold.Train)))
+			for _, i := range fold.Test {
+				predicted[i] = must(model.Predict(examples[i]))
+			}
+		}
+		return agreement(labels, predicted)
 	}
 	if byPerson, byRow := accuracy(people), accuracy(rows); byPerson != 0 || byRow != 1 {
 		t.Errorf("accuracy %v by person and %v by row", byPerson, byRow)

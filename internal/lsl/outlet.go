@@ -101,13 +101,6 @@ func (o *Outlet) Push(s Sample) error {
 	return nil
 }
 
-// Inlets counts the inlets that are being fed.
-func (o *Outlet) Inlets() int {
-	o.mu.Lock()
-	defer o.mu.Unlock()
-	return len(o.queues)
-}
-
 // Dropped counts the samples that slow inlets have missed.
 func (o *Outlet) Dropped() uint64 {
 	o.mu.Lock()

@@ -33,6 +33,7 @@ func (c Config) Run(ctx context.Context, h *host.Host) error {
 		}
 		defer redis.Close()
 		shared = redis
+		defer redis.Watch(h.Metrics.Gauge("ambula.clinic.redis.up", "1 while Redis answers the clinic."))()
 	}
 	log, err := audit.Open(ctx, h.Store, h.Log)
 	if err != nil {

@@ -5,7 +5,6 @@
 package classify
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -131,24 +130,4 @@ func allWide(rows [][]float64, width int) bool {
 
 func allBelow(indices []int, limit int) bool {
 	return !slices.ContainsFunc(indices, func(i int) bool { return i < 0 || i >= limit })
-}
-
-// CrossValidate predicts each example by a model that was trained without its
-// fold. The folds must test each example once, as those of learn.Folds do.
-func CrossValidate(ctx context.Context, trainer Trainer, examples [][]float64, labels []int, folds []learn.Fold) ([]int, error) {
-	predicted := make([]int, len(examples))
-	err := learn.Each(ctx, len(folds), func(i int) error {
-		model, err := trainer.Train(ctx, learn.Pick(examples, folds[i].Train), learn.Pick(labels, folds[i].Train))
-		for _, example := range folds[i].Test {
-			if err == nil {
-				predicted[example], err = model.Predict(examples[example])
-			}
-			err = cmp.Or(err, ctx.Err())
-		}
-		if err != nil {
-			return fmt.Errorf("fold %d: %w", i+1, err)
-		}
-		return nil
-	})
-	return predicted, err
 }

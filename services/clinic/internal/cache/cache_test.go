@@ -59,7 +59,15 @@ func TestRedis(t *testing.T) {
 	}
 	defer r.Close()
 	contract(t, r)
-	kill()
+	watched := func() int64 {
+		told := make(chan int64, 1)
+		defer r.Watch(func(isUp int64) { told <- isUp })()
+		return <-told
+	}
+	before := watched()
+	if kill(); before != 1 || watched() != 0 {
+		t.Error("the watch does not tell whether the server is there")
+	}
 	if _, err := r.Values(t.Context(), "board:"); err == nil {
 		t.Error("a server that is away looks like an empty one")
 	}

@@ -15,6 +15,7 @@ const (
 	keyPrefix = "ambula:"
 	// Nothing here is worth waiting for.
 	answerWithin = 500 * time.Millisecond
+	pingEvery    = 5 * time.Second
 )
 
 // Its callers report a failure once; the library would on every try.
@@ -37,6 +38,25 @@ func NewRedis(url, password string) (Redis, error) {
 
 // Close closes the connections.
 func (r Redis) Close() error { return r.client.Close() }
+
+// Watch tells 1 or 0, as the server answers or not, until it is stopped.
+func (r Redis) Watch(tell func(isUp int64)) (stop func()) {
+	ctx, stop := context.WithCancel(context.Background())
+	go func() {
+		for ctx.Err() == nil {
+			if r.client.Ping(ctx).Err() == nil {
+				tell(1)
+			} else {
+				tell(0)
+			}
+			select {
+			case <-ctx.Done():
+			case <-time.After(pingEvery):
+			}
+		}
+	}()
+	return stop
+}
 
 // Set implements Cache.
 func (r Redis) Set(ctx context.Context, key string, value []byte, ttl time.Duration) error {
