@@ -45,7 +45,7 @@ func With(ctx context.Context, caller Caller) context.Context {
 	return context.WithValue(ctx, callerKey{}, caller)
 }
 
-var errUnknown = status.Error(codes.Unauthenticated, "you are not logged in, or your token has ended; log in, or set AMBULA_TOKEN to an API token")
+var errUnknown = status.Error(codes.Unauthenticated, "you are not logged in, or your token has ended; log in, or give an API token: in AMBULA_TOKEN to a command, or as the header \"authorization: Bearer TOKEN\"")
 
 // Identify finds the caller of a request, if it shows who it is.
 type Identify func(context.Context) (Caller, bool)

@@ -120,7 +120,7 @@ func (d *delimited) finishQuote(line string) (string, error) {
 
 // split appends the cells of a line, and stops one past MaxColumns.
 func split(cells []string, line, separator string) (_ []string, isQuoteOpen bool) {
-	if separator == " " {
+	if separator == " " || separator == "\n" {
 		line = strings.TrimSpace(line)
 	}
 	for hasMore := true; hasMore && len(cells) <= MaxColumns; {

@@ -214,3 +214,19 @@ func FuzzReader(f *testing.F) {
 		}
 	})
 }
+
+func TestALoneColumnIsOneAndKeepsItsLastRow(t *testing.T) {
+	for _, text := range []string{"rr\n812\n790\n805\n", "rr\r\n812\r\n790\r\n805"} {
+		r, err := table.NewReader(strings.NewReader(text))
+		if err != nil {
+			t.Fatal(err)
+		}
+		rows := 0
+		for r.Next() {
+			rows++
+		}
+		if len(r.Columns()) != 1 || rows != 3 || r.Warnings() != nil {
+			t.Errorf("%q: columns %v, %d rows, warnings %q", text, r.Columns(), rows, r.Warnings())
+		}
+	}
+}

@@ -204,7 +204,7 @@ func TestAFolderOrAPatternStandsForItsRecordings(t *testing.T) {
 		samples[i] = byte(i * i % 7)
 	}
 	write(t, "rest/a.hea", []byte("a 1 100 2000\na.dat 16 200 12 0 0 0 0 EMG\n"))
-	for _, name := range []string{"a.dat", ".DS_Store", "~$b.xlsx", "Thumbs.db", "older/c.csv"} {
+	for _, name := range []string{"a.dat", ".DS_Store", "~$b.xlsx", "Thumbs.db", "README.txt", "Notes.md", "older/c.csv"} {
 		write(t, "rest/"+name, samples)
 	}
 	write(t, "rest/b.csv", must(os.ReadFile("slow.csv")))

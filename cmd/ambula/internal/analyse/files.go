@@ -4,8 +4,8 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"regexp"
 	"slices"
-	"strings"
 
 	"github.com/ambula-rehab/ambula/internal/analysis"
 	"github.com/ambula-rehab/ambula/internal/format/imagefile"
@@ -52,15 +52,18 @@ func isOneInput(kind analysis.InputKind, folder string) bool {
 	return err == nil
 }
 
-// filesIn leaves out what a system or a spreadsheet has put there, and folders that are no input.
+// noInput matches what a system or a spreadsheet puts into a folder, and the notes that come with a study.
+var noInput = regexp.MustCompile(`(?i)^(\.|~\$|(thumbs\.db|desktop\.ini|(readme|licen[cs]e)(\.txt)?)$)|\.(md|pdf|docx?)$`)
+
+// filesIn leaves those out, and folders that are no input.
 func filesIn(kind analysis.InputKind, folder string) (paths []string, err error) {
 	entries, err := os.ReadDir(folder)
 	if err != nil {
 		return nil, input.Named(folder, err)
 	}
 	for _, entry := range entries {
-		name, path := strings.ToLower(entry.Name()), filepath.Join(folder, entry.Name())
-		if strings.HasPrefix(name, ".") || strings.HasPrefix(name, "~$") || name == "thumbs.db" || name == "desktop.ini" {
+		path := filepath.Join(folder, entry.Name())
+		if noInput.MatchString(entry.Name()) {
 			continue
 		}
 		if info, err := os.Stat(path); err != nil || !info.IsDir() || isOneInput(kind, path) {
