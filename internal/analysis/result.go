@@ -8,6 +8,8 @@ import (
 	"strings"
 	"unicode"
 
+	"golang.org/x/text/unicode/norm"
+
 	"github.com/ambula-rehab/ambula/internal/plot"
 )
 
@@ -43,7 +45,7 @@ func (m Metric) Base() string {
 
 // Key makes a user's text fit for a metric's or a file's name.
 func Key(text string) string {
-	words := strings.FieldsFunc(strings.ToLower(text), func(r rune) bool { return !unicode.IsLetter(r) && !unicode.IsDigit(r) })
+	words := strings.FieldsFunc(strings.ToLower(norm.NFC.String(text)), func(r rune) bool { return !unicode.IsLetter(r) && !unicode.IsDigit(r) })
 	key := []rune(strings.Join(words, "_"))
 	if len(key) == 0 {
 		return "unnamed"

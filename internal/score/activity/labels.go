@@ -46,7 +46,21 @@ func (s *source) findLabels(rec *signal.Recording, axis *signal.Channel) ([]span
 	for i := range spans {
 		spans[i].label = s.className(spans[i].label)
 	}
-	return slices.DeleteFunc(spans, func(s span) bool { return s.label == "" }), nil
+	return joined(slices.DeleteFunc(spans, func(s span) bool { return s.label == "" })), nil
+}
+
+// joined makes one span of those that touch and differ only in how their label was typed.
+func joined(spans []span) (whole []span) {
+	const touchS = 1e-6
+	for _, s := range spans {
+		last := len(whole) - 1
+		if last >= 0 && math.Abs(s.fromS-whole[last].toS) < touchS && timeline.Fold(s.label) == timeline.Fold(whole[last].label) {
+			whole[last].toS = s.toS
+		} else {
+			whole = append(whole, s)
+		}
+	}
+	return whole
 }
 
 func codeName(bits uint64) string {

@@ -10,6 +10,8 @@ import (
 	"strings"
 	"time"
 
+	"golang.org/x/text/unicode/norm"
+
 	"github.com/ambula-rehab/ambula/internal/analysis"
 	"github.com/ambula-rehab/ambula/internal/plot"
 	"github.com/ambula-rehab/ambula/internal/stats"
@@ -75,8 +77,10 @@ func (c Clock) LineOn(axis Clock, name string, colour plot.Colour, values []floa
 	return line
 }
 
-// Fold makes names that differ only in letter case or spacing the same.
-func Fold(name string) string { return strings.ToLower(strings.Join(strings.Fields(name), " ")) }
+// Fold makes names that differ only in letter case, spacing or Unicode form the same.
+func Fold(name string) string {
+	return strings.ToLower(strings.Join(strings.Fields(norm.NFKC.String(name)), " "))
+}
 
 // Find returns the place of a name among others, whatever its letter case and spacing, or None.
 func Find(names []string, name string) int {
