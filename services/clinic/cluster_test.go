@@ -6,6 +6,7 @@ import (
 	"os"
 	"path/filepath"
 	"strings"
+	"sync"
 	"testing"
 
 	"github.com/nats-io/nats-server/v2/server"
@@ -58,6 +59,27 @@ func threeBrokers(t *testing.T, secrets string) (url string) {
 		return len(brokers[0].JetStreamClusterPeers())+len(brokers[1].JetStreamClusterPeers())+len(brokers[2].JetStreamClusterPeers()) == 3
 	})
 	return strings.Join(urls, ",")
+}
+
+func TestReplicasStartTogetherOnAnEmptyCluster(t *testing.T) {
+	secrets := t.TempDir()
+	check(t, credentials.Make(secrets, credentials.Options{}))
+	url := threeBrokers(t, secrets)
+	var starting sync.WaitGroup
+	for range 3 {
+		for name, service := range map[string]host.Service{"gpd": gpd.Config{}.Run, "imaging": imaging.Config{}.Run, "scoring": scoring.Config{}.Run, "clinic": clinic.Config{}.Run} {
+			c := hostConfig(t)
+			c.NATSURL, c.Replicas, c.Credentials = url, 3, must(credentials.Load(filepath.Join(secrets, name)))
+			starting.Go(func() {
+				if h, err := host.Start(c, service); err != nil {
+					t.Errorf("%s: %v", name, err)
+				} else {
+					t.Cleanup(func() { h.Close() })
+				}
+			})
+		}
+	}
+	starting.Wait()
 }
 
 func TestALaptopMovesToASecuredCluster(t *testing.T) {

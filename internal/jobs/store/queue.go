@@ -10,6 +10,7 @@ import (
 	"github.com/nats-io/nats.go/jetstream"
 	"google.golang.org/protobuf/proto"
 
+	"github.com/ambula-rehab/ambula/internal/bus"
 	"github.com/ambula-rehab/ambula/internal/jobs"
 	pb "github.com/ambula-rehab/ambula/proto/ambula/v1"
 )
@@ -31,9 +32,10 @@ const (
 // Consumer returns the queue's one consumer, which its workers share. Each
 // message holds a job's id, and comes again if its worker is silent for the lease.
 func (s *Store) Consumer(ctx context.Context, queue jobs.Queue, lease time.Duration) (jetstream.Consumer, error) {
-	return s.queue.CreateOrUpdateConsumer(ctx, jetstream.ConsumerConfig{
+	config := jetstream.ConsumerConfig{
 		Durable: string(queue), FilterSubject: queueSubject(queue), AckPolicy: jetstream.AckExplicitPolicy, AckWait: lease, MaxAckPending: -1,
-	})
+	}
+	return bus.Persist(ctx, s.queue.CreateOrUpdateConsumer, config)
 }
 
 // Depth counts the jobs of a queue that wait, and those that a worker has taken and not ended.
