@@ -12,8 +12,8 @@ func TestTheBenchAccountsForEveryFrame(t *testing.T) {
 	t.Parallel()
 	dir := t.TempDir()
 	r := decode[loopbench.Result](t, run(t, "bench", "loop", "--walkers=2", "--seconds=1", "--data="+dir, "--json"))
-	// Two walkers on two feet at 100 Hz, for the warm-up and a second; a command for each third sample.
-	if r.FramesSent != 2*2*100*3 || r.FramesLost != 0 || r.Floor == nil || r.Floor.Count != 2*(100-66) || r.Floor.P50 <= 0 {
+	// Two walkers on two feet at 100 Hz, for a second and its two margins; a command for each third sample.
+	if r.FramesSent != 2*2*100*5 || r.FramesLost != 0 || r.Floor == nil || r.Floor.Count != 2*(167-2*66) || r.Floor.P50 <= 0 {
 		t.Errorf("%+v, floor %+v", r, r.Floor)
 	}
 	if r.Stops == 0 && (r.Loop == nil || r.Loop.Count < r.Floor.Count || r.Loop.P50 <= 0 || r.Loop.P99 < r.Loop.P50) {

@@ -60,7 +60,7 @@ func (s *scoring) Run(ctx context.Context, job *analysis.Job, result *analysis.R
 		return err
 	}
 	var w weights
-	if model.Version < 1 || model.Version > trainingVersion || json.Unmarshal(model.Weights, &w) != nil || !w.isWhole() {
+	if model.Version != trainingVersion || json.Unmarshal(model.Weights, &w) != nil || !w.isWhole() {
 		return fmt.Errorf("%s: the model is damaged, or from another version; make it again with `ambula train eeg-class`", job.File("model").Path)
 	}
 	path := job.File("eeg").Path

@@ -19,7 +19,7 @@ import (
 	"github.com/ambula-rehab/ambula/internal/stats"
 )
 
-const trainingVersion, maxFeatures, maxFolds, significance = 2, 28, 20, 0.05
+const trainingVersion, maxFeatures, maxFolds, significance = 1, 28, 20, 0.05
 
 var (
 	balancedMetric = analysis.Metric{Name: "balanced_accuracy_percent", Label: "Balanced accuracy", Unit: "%", Help: "the mean over both classes of the share of held-out windows that were classed rightly", IsHeadline: true}
